@@ -1,0 +1,51 @@
+//! Rides round the loop, weaving a little and keeping clear of the others.
+
+use bevy::prelude::*;
+use bevy_loam::prelude::*;
+use bevy_rapier3d::prelude::*;
+
+use crate::{
+    bike::Bike,
+    course::{Course, LOOP_RADIUS},
+    race::Racer,
+    rider::Controls,
+};
+
+#[derive(Component)]
+pub struct Autopilot;
+
+pub fn steer(
+    mut riders: Query<(&Racer, &Transform, &Velocity, &mut Controls), With<Autopilot>>,
+    bikes: Query<(&Racer, &Transform), With<Bike>>,
+    terrain: TerrainQuery,
+    time: Res<Time>,
+) {
+    for (racer, transform, velocity, mut controls) in &mut riders {
+        let (at, speed) = (transform.translation.xz(), velocity.linear.length());
+        let heading = transform.forward().xz().normalize_or(Vec2::X);
+        let character = racer.0 as f32 * 2.4;
+        let mut lane = racer.lane() + 0.8 * ops::sin(0.7 * time.elapsed_secs() + character);
+
+        // The tighter the soil grips, the faster a bend can be taken.
+        let friction =
+            terrain.soil_at(at + heading * 6.0).map_or(0.5, |soil| soil.strength.friction_angle);
+        let mut pace = 7.0 + 4.5 * friction + 0.35 * ops::sin(character);
+
+        // Sorted, because the order of a query may change and sums must not.
+        for (_, other) in bikes.iter().sort::<&Racer>().filter(|(other, _)| *other != racer) {
+            let (apart, outward) =
+                (other.translation.xz() - at, other.translation.xz().length() - at.length());
+            let ahead = apart.dot(heading);
+            if (-2.0..7.0).contains(&ahead) && apart.length() < 7.0 && outward.abs() < 1.3 {
+                lane -= outward.signum() * 2.0 * (1.3 - outward.abs());
+                pace -= if (1.0..3.5).contains(&ahead) && outward.abs() < 0.7 { 2.0 } else { 0.0 };
+            }
+        }
+
+        // Pure pursuit: follow the arc that reaches a point some way ahead.
+        let aim = Course::lane_point(at.to_angle() + (4.0 + 0.55 * speed) / LOOP_RADIUS, lane) - at;
+        let bearing = aim.angle_to(heading).clamp(-1.2, 1.2);
+        controls.turn = 2.0 * ops::sin(bearing) / aim.length().min(12.0);
+        controls.throttle = (0.3 + 0.3 * (pace - speed)).clamp(-0.5, 1.0);
+    }
+}

@@ -1,0 +1,59 @@
+//! A camera that follows the player's bike.
+
+use bevy::prelude::*;
+use bevy_loam::prelude::*;
+use bevy_rapier3d::prelude::*;
+
+use crate::{models::figure::Figure, race::Racer};
+
+/// Where the camera is and what it looks at, with the bike at the origin and heading along −z.
+const VIEWS: [(Vec3, Vec3); 4] = [
+    // Chase.
+    (Vec3::new(-0.7, 1.55, 3.7), Vec3::new(0.3, 0.55, -2.0)),
+    // At the rear wheel.
+    (Vec3::new(-1.0, 0.75, 2.7), Vec3::new(0.1, 0.1, 0.6)),
+    // Looking back along the tracks.
+    (Vec3::new(-1.9, 1.2, -2.6), Vec3::new(0.2, 0.5, 1.0)),
+    // From the air.
+    (Vec3::new(-5.0, 7.0, 13.0), Vec3::new(4.0, 0.0, -10.0)),
+];
+
+#[derive(Resource)]
+pub struct View(pub usize);
+
+pub fn spawn(mut commands: Commands) {
+    let lens = PerspectiveProjection { fov: 0.85, ..default() };
+    commands.spawn((
+        Camera3d::default(),
+        Projection::from(lens),
+        Transform::from_xyz(0.0, 8.0, 0.0),
+    ));
+}
+
+pub fn follow(
+    mut camera: Single<&mut Transform, With<Camera3d>>,
+    racers: Query<(&Racer, &Figure, &Velocity)>,
+    limbs: Query<&Transform, Without<Camera3d>>,
+    terrain: TerrainQuery,
+    (mut view, keys, time): (ResMut<View>, Res<ButtonInput<KeyCode>>, Res<Time>),
+    mut smoothed: Local<Option<(Vec2, f32)>>,
+) {
+    view.0 = (view.0 % VIEWS.len() + usize::from(keys.just_pressed(KeyCode::KeyC))) % VIEWS.len();
+    // Following the rider rather than the bike keeps them in the picture when the two part.
+    let Some((_, figure, velocity)) = racers.iter().find(|it| *it.0 == Racer::PLAYER) else {
+        return;
+    };
+    let Ok(&Transform { translation: rider, .. }) = limbs.get(figure.limbs[0]) else { return };
+    let ground = |at: Vec3| terrain.height_at(at.xz()).unwrap_or_default();
+
+    let (travel, level) = (velocity.linear.xz(), ground(rider).max(rider.y - 1.05));
+    let (heading, height) = smoothed.get_or_insert((travel.normalize_or(Vec2::Y), level));
+    *heading = (*heading + travel * 0.5 * time.delta_secs()).normalize_or(Vec2::Y);
+    height.smooth_nudge(&level, 8.0, time.delta_secs());
+
+    let rig = Transform::from_translation(rider.with_y(*height))
+        .looking_to(vec3(heading.x, 0.0, heading.y), Vec3::Y);
+    let (eye, target) = (rig * VIEWS[view.0].0, rig * VIEWS[view.0].1);
+    **camera = Transform::from_translation(eye.with_y(eye.y.max(ground(eye) + 0.5)))
+        .looking_at(target, Vec3::Y);
+}

@@ -1,0 +1,99 @@
+//! The land, and the loop that the bikes follow over it.
+
+use bevy::prelude::*;
+use bevy_loam::prelude::*;
+use noise::{NoiseFn, Perlin};
+
+const SIZE: f32 = 600.0;
+pub const LOOP_RADIUS: f32 = 30.0;
+
+const SAND: usize = 0;
+const MUD: usize = 1;
+const SNOW: usize = 2;
+
+#[derive(Resource, Clone, Copy)]
+pub struct Course {
+    pub seed: u32,
+    noise: Perlin,
+}
+
+impl Course {
+    pub fn new(seed: u32) -> Self {
+        Self { seed, noise: Perlin::new(seed) }
+    }
+
+    /// The point of a lane, in metres outside the middle one, at an angle around the loop.
+    pub fn lane_point(angle: f32, lane: f32) -> Vec2 {
+        Vec2::from_angle(angle) * (LOOP_RADIUS + lane)
+    }
+
+    fn wave(&self, at: Vec2, wavelength: f32) -> f32 {
+        self.noise.get((at / wavelength + 0.37 * wavelength).as_dvec2().to_array()) as f32
+    }
+
+    /// Metres into the mud flat and into the snow field. Negative outside them.
+    fn regions(&self, at: Vec2) -> (f32, f32) {
+        let ragged = at + 2.5 * Vec2::new(self.wave(at, 9.0), self.wave(at, 11.0));
+        let mud = 24.0 - ragged.distance(Vec2::new(-17.0, 24.0));
+        let snow =
+            -ragged.dot(Vec2::new(0.9, 0.44)) - 8.0 + 0.12 * at.length() * self.wave(at, 70.0);
+        (mud, snow)
+    }
+
+    fn soil(&self, at: Vec2) -> usize {
+        match self.regions(at) {
+            (mud, _) if mud > 0.0 => MUD,
+            (_, snow) if snow > 0.0 => SNOW,
+            _ => SAND,
+        }
+    }
+
+    fn height(&self, at: Vec2) -> f32 {
+        let ramp = |from: f32, to: f32, value: f32| {
+            SmoothStepCurve.sample_clamped((value - from) / (to - from))
+        };
+        let (mud, snow) = self.regions(at);
+        let off_course = ramp(5.0, 45.0, (at.length() - LOOP_RADIUS).abs());
+        let far = ramp(50.0, 260.0, at.length());
+
+        // Dunes climb slowly to a crest, and drop steeply behind it.
+        let phase = at.dot(Vec2::new(0.82, 0.57)) / 34.0
+            + 0.55 * self.wave(at, 45.0)
+            + 0.07 * self.wave(at, 13.0);
+        let along = phase.rem_euclid(1.0);
+        let profile = ramp(0.0, 0.85, along).min(ramp(1.0, 0.6, along));
+        let dune = profile * (0.9 + off_course * (4.2 + 2.5 * self.wave(at, 60.0)));
+        let dunes = dune + far * (9.0 + 8.0 * self.wave(at, 120.0));
+
+        let ridge = |wavelength: f32| 1.0 - self.wave(at, wavelength).hypot(0.04);
+        let peaks = ridge(170.0).powi(2)
+            * (34.0 + 14.0 * ridge(61.0) + 5.0 * ridge(27.0) + 1.5 * ridge(11.0));
+        let drifts = 0.5 + self.wave(at, 16.0) * (0.4 + 1.2 * off_course) + far * peaks;
+
+        let land =
+            dunes.lerp(drifts, ramp(-6.0, 10.0 + 60.0 * far, snow)) + 0.05 * self.wave(at, 4.0);
+        (0.15 + land) * ramp(2.0, -14.0, mud)
+    }
+}
+
+pub fn spawn(mut commands: Commands, course: Res<Course>) {
+    let (mut sand, mut mud, mut snow) = (Soil::sand(), Soil::mud(), Soil::snow());
+    // Sand that is a little damp holds the print of a tread.
+    sand.strength.frictional_modulus *= 2.5;
+    sand.imprint.outside_slope = 0.62;
+    // Clay after rain.
+    mud.strength.frictional_modulus *= 0.4;
+    snow.depth = 0.07;
+
+    let course = *course;
+    commands.spawn((
+        Name::new("the course"),
+        Terrain::from_fn(Vec2::splat(SIZE), move |at| course.height(at))
+            .with_seed(course.seed.into()),
+        SoilMap::new([sand, mud, snow], move |at| course.soil(at)).with_blend_width(3.0),
+    ));
+    commands.spawn((
+        DirectionalLight::default(),
+        Transform::default().looking_to(vec3(-0.25, -0.3, -1.0), Vec3::Y),
+    ));
+}

@@ -1,0 +1,52 @@
+//! Eight bikes race over dunes, a mud flat and a snow field. You ride the red one, or watch it.
+//!
+//! Nothing here tells the ground about the bikes. They are plain Rapier bodies on joints.
+
+mod autopilot;
+mod bike;
+mod bodywork;
+mod camera;
+mod course;
+#[path = "../harness/mod.rs"]
+mod harness;
+#[path = "../models/mod.rs"]
+mod models;
+mod race;
+mod rider;
+
+use bevy::prelude::*;
+use bevy_loam::prelude::*;
+
+const CONTROLS: &[(&str, &str)] = &[
+    ("W S / Up Down", "Throttle and brake"),
+    ("A D / Left Right", "Steer"),
+    ("Tab", "Autopilot"),
+    ("X", "Bail out"),
+    ("R", "Back on the bike"),
+    ("C", "Camera"),
+    ("E", "Soil editor"),
+];
+
+fn main() -> AppExit {
+    let mut app = harness::app("biker", CONTROLS);
+    let options = app.world().resource::<harness::Options>().clone();
+    if !options.headless {
+        app.add_plugins(LoamEditorPlugin).add_systems(Update, toggle_editor);
+    }
+    app.insert_resource(course::Course::new(options.seed))
+        .insert_resource(camera::View(options.view))
+        .add_plugins(race::plugin)
+        .add_systems(Startup, camera::spawn)
+        .add_systems(
+            PostUpdate,
+            camera::follow.after(rider::hold_on).before(TransformSystems::Propagate),
+        )
+        .run()
+}
+
+fn toggle_editor(
+    keys: Res<ButtonInput<KeyCode>>,
+    mut editor: ResMut<bevy_loam::editor::LoamEditor>,
+) {
+    editor.open ^= keys.just_pressed(KeyCode::KeyE);
+}

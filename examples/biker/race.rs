@@ -1,0 +1,164 @@
+//! Puts the bikes on the course, and back on it after a fall.
+
+use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
+use bevy_loam::prelude::*;
+use bevy_rapier3d::prelude::*;
+
+use crate::{
+    autopilot::{self, Autopilot},
+    bike::{self, Bike},
+    bodywork,
+    course::{self, Course, LOOP_RADIUS},
+    models::{figure::Figure, kit::Workshop},
+    rider::{self, Controls, Fallen, Rider},
+};
+
+const PAINTS: [Srgba; 8] = [
+    tailwind::RED_600,
+    tailwind::BLUE_600,
+    tailwind::AMBER_400,
+    tailwind::LIME_500,
+    tailwind::ORANGE_500,
+    tailwind::CYAN_500,
+    tailwind::FUCHSIA_600,
+    tailwind::EMERALD_600,
+];
+/// Each bike's lane, and its lead on the player at the start, in metres.
+const GRID: [(f32, f32); 8] = [
+    (0.0, 0.0),
+    (-1.8, 3.5),
+    (1.6, 5.5),
+    (-0.4, 9.5),
+    (3.2, 10.0),
+    (-3.2, 11.0),
+    (0.9, 15.0),
+    (-1.9, 17.0),
+];
+const START_ANGLE: f32 = -0.95;
+const START_SPEED: f32 = 7.0;
+const SECONDS_ON_THE_GROUND: f32 = 4.0;
+
+/// A bike's number. The player has zero.
+#[derive(Component, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Racer(pub usize);
+
+impl Racer {
+    pub const PLAYER: Self = Self(0);
+
+    pub fn lane(self) -> f32 {
+        GRID[self.0].0
+    }
+}
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(Startup, course::spawn)
+        .add_systems(
+            Update,
+            (start, autopilot::steer, read_keys, rider::ride, rider::fall_off, remount).chain(),
+        )
+        .add_systems(
+            PostUpdate,
+            rider::hold_on.after(PhysicsSet::Writeback).before(TransformSystems::Propagate),
+        );
+}
+
+#[derive(SystemParam)]
+struct Pits<'w, 's> {
+    commands: Commands<'w, 's>,
+    workshop: Workshop<'w>,
+    terrain: TerrainQuery<'w, 's>,
+}
+
+impl Pits<'_, '_> {
+    fn send_out(&mut self, racer: Racer, at: Vec2, speed: f32) -> Option<EntityCommands<'_>> {
+        let ground = |at: Vec2| Some(Vec3::new(at.x, self.terrain.height_at(at)?, at.y));
+        let ahead = at.perp().normalize_or(Vec2::X);
+        let (front, rear) = (ground(at + 0.7 * ahead)?, ground(at - 0.7 * ahead)?);
+        let place =
+            Transform::from_translation(front.midpoint(rear)).looking_to(front - rear, Vec3::Y);
+        let paint = PAINTS[racer.0].into();
+        let (frame, bike) = Bike::spawn(&mut self.commands, place, speed, bike::groups(racer.0));
+        bodywork::dress(&mut self.commands, &mut self.workshop, (frame, bike), paint);
+        let figure = Figure::spawn(
+            &mut self.commands,
+            &mut self.workshop,
+            paint,
+            &rider::stance(place, speed),
+        );
+        let mut frame = self.commands.entity(frame);
+        frame.insert((racer, figure, Rider::default(), Autopilot));
+        Some(frame)
+    }
+}
+
+/// The clock starts once the ground is ready.
+fn start(mut pits: Pits, racers: Query<(), With<Racer>>, time: Res<Time>) {
+    if racers.is_empty() && time.delta_secs() > 0.0 {
+        for (number, (lane, lead)) in GRID.into_iter().enumerate() {
+            pits.send_out(
+                Racer(number),
+                Course::lane_point(START_ANGLE + lead / LOOP_RADIUS, lane),
+                START_SPEED,
+            );
+        }
+    }
+}
+
+type Entrant<'a> =
+    (Entity, &'a Racer, &'a Bike, &'a Figure, &'a Transform, Option<&'a Fallen>, Has<Autopilot>);
+
+fn remount(
+    mut pits: Pits,
+    racers: Query<Entrant>,
+    keys: Res<ButtonInput<KeyCode>>,
+    time: Res<Time>,
+) {
+    for (frame, &racer, bike, figure, transform, fallen, on_autopilot) in &racers {
+        let asked = racer == Racer::PLAYER && keys.just_pressed(KeyCode::KeyR);
+        let rested = fallen.is_some_and(|it| time.elapsed_secs() > it.0 + SECONDS_ON_THE_GROUND);
+        let at = transform.translation.xz();
+        let lost = pits.terrain.terrain_at(at).is_none();
+        if !(asked || rested || lost) {
+            continue;
+        }
+        for part in
+            [frame, bike.fork, bike.swingarm].iter().chain(&bike.wheels).chain(&figure.limbs)
+        {
+            pits.commands.entity(*part).despawn();
+        }
+        // Rivals rejoin from the side, out of the way of the pack.
+        let at = if lost || racer != Racer::PLAYER {
+            Course::lane_point(at.to_angle(), 5.5)
+        } else {
+            at
+        };
+        if let Some(mut frame) = pits.send_out(racer, at, 3.0).filter(|_| !on_autopilot) {
+            frame.remove::<Autopilot>();
+        }
+    }
+}
+
+fn read_keys(
+    mut commands: Commands,
+    mut racers: Query<(Entity, &Racer, &Velocity, &mut Controls, Has<Autopilot>)>,
+    keys: Res<ButtonInput<KeyCode>>,
+) {
+    use KeyCode::*;
+    let axis = |plus: [KeyCode; 2], minus: [KeyCode; 2]| {
+        f32::from(keys.any_pressed(plus)) - f32::from(keys.any_pressed(minus))
+    };
+    let throttle = axis([KeyW, ArrowUp], [KeyS, ArrowDown]);
+    let turn = axis([KeyA, ArrowLeft], [KeyD, ArrowRight]);
+    for (entity, _, velocity, mut controls, on_autopilot) in
+        racers.iter_mut().filter(|it| *it.1 == Racer::PLAYER)
+    {
+        controls.bail_out = keys.just_pressed(KeyX);
+        if (on_autopilot != keys.just_pressed(Tab)) && throttle == 0.0 && turn == 0.0 {
+            commands.entity(entity).insert_if_new(Autopilot);
+        } else {
+            commands.entity(entity).remove::<Autopilot>();
+            controls.throttle = throttle;
+            controls.turn = turn * rider::tightest_turn(velocity.linear.length());
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Starts the clock once the ground is ready, stops it on time, and takes the screenshot.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering::Relaxed},
+};
+
+use bevy::{
+    camera::RenderTarget,
+    prelude::*,
+    render::{
+        Render, RenderApp, RenderSystems,
+        render_resource::{PipelineCache, TextureFormat},
+        view::screenshot::{Screenshot, ScreenshotCaptured},
+    },
+};
+use bevy_loam::prelude::*;
+
+use super::Options;
+
+const PICTURE_SIZE: UVec2 = UVec2::new(1280, 720);
+/// Frames in a row with no shader compiling, after which the sky's light has settled too.
+const CALM_FRAMES: u32 = 4;
+
+#[derive(Resource, Default)]
+struct Ending {
+    calm_frames: u32,
+    is_compiling: Arc<AtomicBool>,
+}
+
+pub fn plugin(app: &mut App) {
+    let ending = Ending::default();
+    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
+        let is_compiling = ending.is_compiling.clone();
+        let watch = move |cache: Res<PipelineCache>| {
+            is_compiling.store(cache.waiting_pipelines().next().is_some(), Relaxed)
+        };
+        render_app.add_systems(Render, watch.in_set(RenderSystems::Cleanup));
+    }
+    app.world_mut().resource_mut::<Time<Virtual>>().pause();
+    app.insert_resource(ending)
+        .add_systems(PostStartup, aim_off_screen.run_if(|options: Res<Options>| options.headless))
+        .add_systems(PostUpdate, (run_clock, finish.run_if(is_over)).chain());
+}
+
+fn aim_off_screen(
+    mut commands: Commands,
+    mut camera: Single<(Entity, &mut Camera)>,
+    mut images: ResMut<Assets<Image>>,
+) {
+    let image = Image::new_target_texture(
+        PICTURE_SIZE.x,
+        PICTURE_SIZE.y,
+        TextureFormat::Rgba8UnormSrgb,
+        None,
+    );
+    commands.entity(camera.0).insert(RenderTarget::from(images.add(image)));
+    camera.1.is_active = false;
+}
+
+fn is_over(options: Res<Options>, time: Res<Time<Virtual>>) -> bool {
+    time.elapsed_secs() > 0.0 && options.seconds.is_some_and(|it| time.elapsed_secs() >= it - 1e-3)
+}
+
+/// The scene then runs the same however long its ground took to build.
+fn run_clock(
+    terrains: Query<Entity, With<Terrain>>,
+    ground: TerrainQuery,
+    mut time: ResMut<Time<Virtual>>,
+) {
+    if time.elapsed().is_zero()
+        && terrains.iter().all(|it| ground.with_ground(it, |_| ()).is_some())
+    {
+        time.unpause();
+    }
+}
+
+fn finish(
+    mut commands: Commands,
+    options: Res<Options>,
+    mut ending: ResMut<Ending>,
+    mut time: ResMut<Time<Virtual>>,
+    mut camera: Single<(&mut Camera, &RenderTarget)>,
+) {
+    time.pause();
+    let Some(path) = options.screenshot.clone() else {
+        commands.write_message(AppExit::Success);
+        return;
+    };
+    camera.0.is_active = true;
+    let restarts = ending.is_compiling.load(Relaxed) && ending.calm_frames <= CALM_FRAMES;
+    ending.calm_frames = if restarts { 0 } else { ending.calm_frames + 1 };
+    if ending.calm_frames != CALM_FRAMES + 1 {
+        return;
+    }
+    commands.spawn(Screenshot(camera.1.clone())).observe(
+        move |shot: On<ScreenshotCaptured>, mut exit: MessageWriter<AppExit>| {
+            let picture = shot.image.clone().try_into_dynamic().map_err(|it| it.to_string());
+            let saved =
+                picture.and_then(|it| it.to_rgb8().save(&path).map_err(|it| it.to_string()));
+            exit.write(super::report::announce(&path, saved));
+        },
+    );
+}

@@ -1,0 +1,141 @@
+//! What every example shares: its flags, a window or none, a sky, and the files that it saves.
+
+mod ending;
+mod report;
+mod sky;
+
+use std::{path::PathBuf, time::Duration};
+
+use bevy::{
+    app::ScheduleRunnerPlugin,
+    prelude::*,
+    render::{RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin, settings::WgpuSettings},
+    time::TimeUpdateStrategy,
+    window::ExitCondition,
+    winit::WinitPlugin,
+};
+use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
+use bevy_loam::prelude::*;
+use bevy_rapier3d::prelude::*;
+use clap::Parser;
+
+/// Slower frames than this slow the whole scene down, physics and animation alike.
+const LONGEST_STEP: f32 = 1.0 / 40.0;
+const SECONDS_WITHOUT_DISPLAY: f32 = 6.0;
+
+/// An example of bevy_loam.
+#[derive(Parser, Resource, Clone)]
+pub struct Options {
+    /// No window; 60 Hz steps as fast as possible, drawing only for a screenshot
+    #[arg(long)]
+    pub headless: bool,
+    /// Stop after this many simulated seconds [default when headless: 6]
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    pub seconds: Option<f32>,
+    /// Save the last frame
+    #[arg(long, value_name = "F.png")]
+    pub screenshot: Option<PathBuf>,
+    /// Save what the microphone heard
+    #[arg(long, value_name = "F.wav")]
+    pub wav: Option<PathBuf>,
+    /// Save counts, memory, times and a hash of the final state
+    #[arg(long, value_name = "F.json")]
+    pub report: Option<PathBuf>,
+    /// Seed of the scene
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u32,
+    /// The camera to start with, as the C key counts them
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub view: usize,
+}
+
+fn seconds(text: &str) -> Result<f32, &'static str> {
+    let seconds = text.parse().ok().filter(|it: &f32| it.is_finite() && *it >= 0.0);
+    seconds.ok_or("expected a number of seconds, zero or more")
+}
+
+/// An app with Bevy's, Rapier's and our plugins. `controls` are keys and what they do.
+pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
+    let options = options(name);
+    let mut app = App::new();
+    let plugins =
+        DefaultPlugins.set(AssetPlugin { watch_for_changes_override: Some(false), ..default() });
+    if options.headless {
+        let mut wgpu = WgpuSettings::default();
+        if options.screenshot.is_none() {
+            wgpu.backends = None;
+        }
+        let plugins = plugins
+            .set(WindowPlugin {
+                primary_window: None,
+                exit_condition: ExitCondition::DontExit,
+                ..default()
+            })
+            .set(RenderPlugin {
+                render_creation: wgpu.into(),
+                synchronous_pipeline_compilation: true,
+                ..default()
+            })
+            .disable::<WinitPlugin>()
+            .disable::<PipelinedRenderingPlugin>();
+        app.add_plugins((plugins, ScheduleRunnerPlugin::run_loop(Duration::ZERO))).insert_resource(
+            TimeUpdateStrategy::ManualDuration(Duration::from_secs_f64(1.0 / 60.0)),
+        );
+    } else {
+        let primary_window = Some(Window { title: format!("bevy_loam: {name}"), ..default() });
+        app.add_plugins((
+            plugins.set(WindowPlugin { primary_window, ..default() }),
+            EguiPlugin::default(),
+        ))
+        .add_systems(EguiPrimaryContextPass, move |contexts: EguiContexts| {
+            show_controls(contexts, controls)
+        });
+    }
+    app.insert_resource(options)
+        .insert_resource(Time::<Virtual>::from_max_delta(Duration::from_secs_f32(LONGEST_STEP)))
+        .insert_resource(TimestepMode::Variable {
+            max_dt: LONGEST_STEP,
+            time_scale: 1.0,
+            substeps: 1,
+        })
+        .add_plugins((RapierPhysicsPlugin::<NoUserData>::default(), LoamPlugins))
+        .add_plugins((sky::plugin, ending::plugin, report::plugin));
+    app
+}
+
+fn options(name: &str) -> Options {
+    let mut options = Options::parse();
+    let is_set = |variable| std::env::var_os(variable).is_some_and(|it| !it.is_empty());
+    if !options.headless
+        && cfg!(target_os = "linux")
+        && !is_set("DISPLAY")
+        && !is_set("WAYLAND_DISPLAY")
+    {
+        eprintln!("There is no display, so {name} runs headless and saves a picture.");
+        options.headless = true;
+        options
+            .screenshot
+            .get_or_insert_with(|| std::env::temp_dir().join(format!("bevy_loam_{name}.png")));
+    }
+    if options.headless {
+        options.seconds.get_or_insert(SECONDS_WITHOUT_DISPLAY);
+    }
+    options
+}
+
+fn show_controls(mut contexts: EguiContexts, controls: &[(&str, &str)]) {
+    let Ok(context) = contexts.ctx_mut() else { return };
+    egui::Window::new("Controls")
+        .anchor(egui::Align2::LEFT_BOTTOM, [12.0, -12.0])
+        .title_bar(false)
+        .resizable(false)
+        .show(context, |ui| {
+            egui::Grid::new("controls").show(ui, |ui| {
+                for (keys, action) in controls {
+                    ui.strong(*keys);
+                    ui.label(*action);
+                    ui.end_row();
+                }
+            });
+        });
+}

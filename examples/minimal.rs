@@ -1,0 +1,40 @@
+//! The README's snippet: a ball rolls through sand.
+
+mod harness;
+
+use bevy::prelude::*;
+use bevy_loam::prelude::*;
+use bevy_rapier3d::prelude::*;
+
+fn main() -> AppExit {
+    // The harness adds `DefaultPlugins`, `RapierPhysicsPlugin`, `LoamPlugins` and a sky.
+    harness::app("minimal", &[("Alt+F4", "Quit")]).add_systems(Startup, setup).run()
+}
+
+fn setup(
+    mut commands: Commands,
+    mut meshes: ResMut<Assets<Mesh>>,
+    mut materials: ResMut<Assets<StandardMaterial>>,
+) {
+    commands.spawn((Terrain::flat(Vec2::splat(100.0)), Soil::sand()));
+
+    // No extra component: every Rapier body dents the ground and is carried by it.
+    commands.spawn((
+        RigidBody::Dynamic,
+        Collider::ball(0.2),
+        ColliderMassProperties::Density(1000.0),
+        Velocity::linear(Vec3::X * 3.0),
+        Transform::from_xyz(-2.6, 1.0, 0.0),
+        Mesh3d(meshes.add(Sphere::new(0.2))),
+        MeshMaterial3d(materials.add(Color::srgb(0.7, 0.1, 0.1))),
+    ));
+
+    commands.spawn((
+        Camera3d::default(),
+        Transform::from_xyz(1.6, 0.9, 2.4).looking_at(Vec3::Y * 0.2, Vec3::Y),
+    ));
+    commands.spawn((
+        DirectionalLight::default(),
+        Transform::default().looking_to(vec3(-1.0, -0.35, 0.4), Vec3::Y),
+    ));
+}

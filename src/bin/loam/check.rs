@@ -1,0 +1,58 @@
+//! `loam check`.
+
+use std::{
+    fs,
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+
+use bevy_loam::terrain::{HeightMap, RawFormat, Soil};
+
+/// Larger than the largest height map, and small enough to read.
+const MAX_FILE_BYTES: u64 = 600 << 20;
+
+/// Checks every file, even after one has failed. Returns whether all are valid.
+pub fn run(files: &[PathBuf], raw_width: Option<usize>) -> bool {
+    let mut all_valid = true;
+    for path in files {
+        match describe(path, raw_width) {
+            // A closed pipe is no fault of the file.
+            Ok(summary) => _ = writeln!(io::stdout(), "{}: {summary}", path.display()),
+            Err(message) => {
+                eprintln!("{message}");
+                all_valid = false;
+            }
+        }
+    }
+    all_valid
+}
+
+fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
+    let name = path.display().to_string();
+    let failure = |reason: &dyn std::fmt::Display| format!("error: {name}: {reason}");
+    let read = || match fs::metadata(path).map_err(|it| failure(&it))? {
+        file if !file.is_file() => Err(failure(&"not a file")),
+        file if file.len() > MAX_FILE_BYTES => Err(failure(&"the file is over 600 MiB")),
+        _ => fs::read(path).map_err(|it| failure(&it)),
+    };
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let map = match extension.to_str() {
+        Some("ron") => {
+            let soil = Soil::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
+            return Ok(format!("a soil, {} m deep", soil.depth));
+        }
+        Some("png") => HeightMap::from_png(&read()?),
+        Some("r16" | "raw") => {
+            HeightMap::from_raw(&read()?, RawFormat { width: raw_width, byte_order: None })
+        }
+        _ => return Err(failure(&"expected a .soil.ron, .png, .r16 or .raw file")),
+    };
+    let map = map.map_err(|it| failure(&it))?;
+    let levels = map.levels().iter().copied();
+    let (low, high) = (levels.clone().fold(u16::MAX, u16::min), levels.fold(0, u16::max));
+    Ok(format!(
+        "a height map of {} × {}, with levels from {low} to {high}",
+        map.size().x,
+        map.size().y
+    ))
+}

@@ -1,0 +1,116 @@
+//! The terrain's panel: soil parameters and timings.
+
+use bevy::{diagnostic::DiagnosticsStore, ecs::system::SystemParam, prelude::*};
+use bevy_egui::egui::{self, Ui};
+
+use crate::terrain::{Soil, SoilMap, Terrain, TerrainDiagnostics, TerrainGizmos};
+
+type Soils = (NameOrEntity, &'static mut Soil, Option<&'static mut SoilMap>);
+
+#[derive(SystemParam)]
+pub(super) struct Panel<'w, 's> {
+    terrains: Query<'w, 's, Soils, With<Terrain>>,
+    diagnostics: Res<'w, DiagnosticsStore>,
+    gizmos: Option<ResMut<'w, GizmoConfigStore>>,
+    chosen_soil: Local<'s, usize>,
+}
+
+impl Panel<'_, '_> {
+    pub fn show(&mut self, ui: &mut Ui) {
+        self.show_costs(ui);
+        let config = self.gizmos.as_mut().and_then(|it| it.get_config_mut::<TerrainGizmos>());
+        if let Some((config, _)) = config {
+            ui.checkbox(&mut config.enabled, "Show live tiles and contacts");
+        }
+        for (name, only_soil, map) in &mut self.terrains {
+            ui.separator();
+            ui.push_id(name.entity, |ui| {
+                let Some(map) = map else {
+                    ui.label(format!("Soil of {name}"));
+                    return edit_soil(ui, only_soil);
+                };
+                ui.horizontal_wrapped(|ui| {
+                    ui.label(format!("Soils of {name}"));
+                    for (index, soil) in map.soils.iter().enumerate() {
+                        let [r, g, b] = soil.look.color.to_u8_array_no_alpha();
+                        let swatch = egui::RichText::new(format!("■ {index}"))
+                            .color(egui::Color32::from_rgb(r, g, b));
+                        ui.selectable_value(&mut *self.chosen_soil, index, swatch);
+                    }
+                });
+                if *self.chosen_soil < map.soils.len() {
+                    edit_soil(ui, map.map_unchanged(|it| &mut it.soils[*self.chosen_soil]));
+                }
+            });
+        }
+    }
+
+    fn show_costs(&self, ui: &mut Ui) {
+        egui::Grid::new("costs").min_col_width(110.0).show(ui, |ui| {
+            for (label, path, scale, decimals, unit) in [
+                ("Simulation", TerrainDiagnostics::SIMULATION_TIME, 1.0, 2, "ms"),
+                ("Drawing (CPU)", TerrainDiagnostics::DRAWING_TIME, 1.0, 2, "ms"),
+                ("Uploads", TerrainDiagnostics::UPLOADED_BYTES, 1e-3, 0, "kB"),
+                ("Tracks", TerrainDiagnostics::TRACK_BYTES, 1e-6, 1, "MB"),
+                ("Live tiles", TerrainDiagnostics::LIVE_TILES, 1.0, 0, ""),
+                ("Particles", TerrainDiagnostics::PARTICLES, 1.0, 0, ""),
+            ] {
+                let value = self.diagnostics.get(&path).and_then(|it| it.smoothed());
+                ui.label(label);
+                ui.monospace(format!("{:>7.decimals$} {unit}", value.unwrap_or_default() * scale));
+                ui.end_row();
+            }
+        });
+    }
+}
+
+fn edit_soil(ui: &mut Ui, mut stored: Mut<Soil>) {
+    let mut soil = stored.clone();
+    ui.horizontal(|ui| {
+        ui.label("Reset to");
+        for (name, preset) in
+            [("sand", Soil::sand as fn() -> Soil), ("mud", Soil::mud), ("snow", Soil::snow)]
+        {
+            if ui.button(name).clicked() {
+                soil = preset();
+            }
+        }
+    });
+    sliders(ui, &mut soil, "");
+    for (title, group) in
+        [("Imprint", "imprint"), ("Strength", "strength"), ("Spray", "spray"), ("Look", "look")]
+    {
+        let header = egui::CollapsingHeader::new(title).default_open(group == "imprint");
+        header.show(ui, |ui| {
+            if group == "look" {
+                color_picker(ui, &mut soil.look.color, "color");
+                color_picker(ui, &mut soil.look.disturbed_color, "disturbed color");
+            }
+            sliders(ui, &mut soil, group);
+        });
+    }
+    stored.set_if_neq(soil);
+}
+
+fn sliders(ui: &mut Ui, soil: &mut Soil, group: &str) {
+    for parameter in soil.parameters() {
+        let (own_group, name) = parameter.name.split_once('.').unwrap_or(("", parameter.name));
+        if own_group == group && !name.ends_with("color") {
+            let is_wide = *parameter.range.end() > 10.0 || *parameter.range.end() < 0.1;
+            let slider = egui::Slider::new(parameter.value, parameter.range)
+                .clamping(egui::SliderClamping::Edits)
+                .logarithmic(is_wide);
+            ui.add(slider.text(name.replace('_', " ")));
+        }
+    }
+}
+
+fn color_picker(ui: &mut Ui, color: &mut Srgba, label: &str) {
+    ui.horizontal(|ui| {
+        let mut bytes = color.to_u8_array_no_alpha();
+        if ui.color_edit_button_srgb(&mut bytes).changed() {
+            *color = Srgba::from_u8_array_no_alpha(bytes);
+        }
+        ui.label(label);
+    });
+}

@@ -1,0 +1,70 @@
+//! A world that answers back, for the Bevy game engine: sand, mud and snow that take tracks at
+//! 1 cm, throw up spray, and carry Rapier bodies.
+//!
+//! ```no_run
+//! use bevy::prelude::*;
+//! use bevy_loam::prelude::*;
+//! use bevy_rapier3d::prelude::*;
+//!
+//! fn main() {
+//!     App::new()
+//!         .add_plugins((DefaultPlugins, RapierPhysicsPlugin::<NoUserData>::default(), LoamPlugins))
+//!         .add_systems(Startup, |mut commands: Commands| {
+//!             commands.spawn((Terrain::flat(Vec2::splat(100.0)), Soil::sand()));
+//!             commands.spawn((RigidBody::Dynamic, Collider::ball(0.2), Transform::from_xyz(0.0, 2.0, 0.0)));
+//!         })
+//!         .run();
+//! }
+//! ```
+//!
+//! Units are SI, and Y is up. See [`terrain`] for the components, and
+//! [`TerrainSystems`](terrain::TerrainSystems) for the order of the frame.
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `render` | yes | Drawing |
+//! | `physics` | yes | The coupling to `bevy_rapier3d` |
+//! | `audio` | yes | The `bevy_kira_audio` backend. No plugin makes sound yet |
+//! | `editor` | no | egui panels |
+//! | `cli` | no | The `loam` tool |
+
+#[cfg(feature = "editor")]
+pub mod editor;
+mod parallel;
+mod random;
+mod setting;
+mod source_error;
+pub mod terrain;
+mod text;
+
+use bevy::app::{PluginGroup, PluginGroupBuilder};
+
+pub use self::{setting::InvalidSetting, source_error::SourceError};
+
+/// What most games need.
+pub mod prelude {
+    #[cfg(feature = "editor")]
+    pub use crate::editor::LoamEditorPlugin;
+    #[cfg(feature = "physics")]
+    pub use crate::terrain::IgnoresTerrain;
+    pub use crate::{
+        LoamPlugins,
+        terrain::{
+            ContactKind, HeightMap, Hills, Imprinter, Soil, SoilFiles, SoilMap, Terrain,
+            TerrainContact, TerrainPlugin, TerrainQuery, TerrainSystems,
+        },
+    };
+}
+
+/// Every plugin of the crate but the editor.
+///
+/// Add it after `DefaultPlugins`. A headless app needs `MinimalPlugins`, `AssetPlugin` and
+/// `TransformPlugin`.
+#[derive(Default)]
+pub struct LoamPlugins;
+
+impl PluginGroup for LoamPlugins {
+    fn build(self) -> PluginGroupBuilder {
+        PluginGroupBuilder::start::<Self>().add(terrain::TerrainPlugin)
+    }
+}

@@ -1,0 +1,35 @@
+//! Seeded random numbers that give the same bits on every platform.
+
+use bevy::math::Vec3;
+use rand_core::Rng;
+use rand_pcg::Pcg32;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Random(Pcg32);
+
+impl Random {
+    /// One of the independent streams of `seed`.
+    pub fn new(seed: u64, stream: u64) -> Self {
+        Self(Pcg32::new(seed, stream))
+    }
+
+    /// Uniform in `[0, 1)`.
+    pub fn unit(&mut self) -> f32 {
+        (self.0.next_u32() >> 8) as f32 / (1 << 24) as f32
+    }
+
+    /// Uniform in `0..count`.
+    pub fn index(&mut self, count: usize) -> usize {
+        ((u64::from(self.0.next_u32()) * count as u64) >> 32) as usize
+    }
+
+    /// Uniform in the ball of radius 1.
+    pub fn in_ball(&mut self) -> Vec3 {
+        loop {
+            let point = Vec3::new(self.unit(), self.unit(), self.unit()) * 2.0 - 1.0;
+            if point.length_squared() <= 1.0 {
+                return point;
+            }
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! What the terrain reports to Bevy's diagnostics.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use bevy::{
+    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
+    platform::time::Instant,
+    prelude::*,
+};
+
+use super::building::Built;
+
+/// The paths of the terrain's entries in `DiagnosticsStore`. Each is a total over all terrains, for
+/// one frame.
+pub struct TerrainDiagnostics;
+
+impl TerrainDiagnostics {
+    /// Milliseconds spent deforming the ground, carrying bodies and keeping colliders.
+    pub const SIMULATION_TIME: DiagnosticPath =
+        DiagnosticPath::const_new("loam/terrain/simulation_time");
+    /// Milliseconds of the main world spent preparing to draw.
+    pub const DRAWING_TIME: DiagnosticPath = DiagnosticPath::const_new("loam/terrain/drawing_time");
+    /// Tiles that changed lately.
+    pub const LIVE_TILES: DiagnosticPath = DiagnosticPath::const_new("loam/terrain/live_tiles");
+    /// Tiles that lie still, compressed.
+    pub const PACKED_TILES: DiagnosticPath = DiagnosticPath::const_new("loam/terrain/packed_tiles");
+    /// Bytes that tracks take.
+    pub const TRACK_BYTES: DiagnosticPath = DiagnosticPath::const_new("loam/terrain/track_bytes");
+    /// Particles in the air.
+    pub const PARTICLES: DiagnosticPath = DiagnosticPath::const_new("loam/terrain/particles");
+    /// Triangles of ground, before frustum culling.
+    pub const TRIANGLES: DiagnosticPath = DiagnosticPath::const_new("loam/terrain/triangles");
+    /// Bytes of tracks and particles sent to the GPU.
+    pub const UPLOADED_BYTES: DiagnosticPath =
+        DiagnosticPath::const_new("loam/terrain/uploaded_bytes");
+
+    /// Every path above.
+    pub const ALL: &[DiagnosticPath] = &[
+        Self::SIMULATION_TIME,
+        Self::DRAWING_TIME,
+        Self::LIVE_TILES,
+        Self::PACKED_TILES,
+        Self::TRACK_BYTES,
+        Self::PARTICLES,
+        Self::TRIANGLES,
+        Self::UPLOADED_BYTES,
+    ];
+}
+
+/// Sums for the current frame. They are atomic, so that adding to them orders no systems.
+#[derive(Resource, Default)]
+pub(crate) struct Tally {
+    pub simulation: Stopwatch,
+    pub drawing: Stopwatch,
+    pub triangles: AtomicU64,
+    pub uploaded_bytes: AtomicU64,
+}
+
+#[derive(Default)]
+pub(crate) struct Stopwatch {
+    nanoseconds: AtomicU64,
+}
+
+impl Stopwatch {
+    /// Counts the time until the result is dropped.
+    pub fn run(&self) -> impl Drop {
+        struct Lap<'a>(&'a Stopwatch, Instant);
+        impl Drop for Lap<'_> {
+            fn drop(&mut self) {
+                self.0.nanoseconds.fetch_add(self.1.elapsed().as_nanos() as u64, Relaxed);
+            }
+        }
+        Lap(self, Instant::now())
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    for path in TerrainDiagnostics::ALL {
+        app.register_diagnostic(Diagnostic::new(path.clone()));
+    }
+    app.init_resource::<Tally>().add_systems(Last, report);
+}
+
+fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, terrains: Query<&Built>) {
+    let take = |sum: &AtomicU64| sum.swap(0, Relaxed) as f64;
+    let mut counts = [0; 4];
+    for built in &terrains {
+        let stats = built.0.read().stats();
+        let own = [stats.live_tiles, stats.packed_tiles, stats.track_bytes, stats.particles];
+        counts = std::array::from_fn(|index| counts[index] + own[index]);
+    }
+    for (path, value) in [
+        (TerrainDiagnostics::SIMULATION_TIME, take(&tally.simulation.nanoseconds) / 1e6),
+        (TerrainDiagnostics::DRAWING_TIME, take(&tally.drawing.nanoseconds) / 1e6),
+        (TerrainDiagnostics::LIVE_TILES, counts[0] as f64),
+        (TerrainDiagnostics::PACKED_TILES, counts[1] as f64),
+        (TerrainDiagnostics::TRACK_BYTES, counts[2] as f64),
+        (TerrainDiagnostics::PARTICLES, counts[3] as f64),
+        (TerrainDiagnostics::TRIANGLES, take(&tally.triangles)),
+        (TerrainDiagnostics::UPLOADED_BYTES, take(&tally.uploaded_bytes)),
+    ] {
+        diagnostics.add_measurement(&path, || value);
+    }
+}

@@ -1,0 +1,83 @@
+//! A dense working copy of a rectangle of columns, on which the paper's steps run.
+
+use multiversion::multiversion;
+
+use super::{
+    grid::{Area, Ticks},
+    surface::Surface,
+    tile::Plane,
+    tracks::Tracks,
+};
+
+/// Columns that the vector loops handle at once. Each buffer has this many spare at its end.
+pub(crate) const LANES: usize = 16;
+
+#[derive(Default)]
+pub(crate) struct Patch {
+    pub area: Area,
+    pub base: Vec<Ticks>,
+    pub height: Vec<Ticks>,
+    pub pressed: Vec<Ticks>,
+    pub loose: Vec<Ticks>,
+    pub cover: Vec<i32>,
+}
+
+impl Patch {
+    pub fn load(&mut self, surface: &Surface, area: Area) {
+        self.load_shape(surface, area);
+        zero(&mut self.pressed, area.len() + LANES);
+        zero(&mut self.loose, area.len() + LANES);
+        surface
+            .tracks
+            .read(area, [(Plane::Pressed, &mut self.pressed), (Plane::Loose, &mut self.loose)]);
+    }
+
+    /// Loads only the base, the heights and the cover.
+    pub fn load_shape(&mut self, surface: &Surface, area: Area) {
+        load_shape(self, surface, area);
+    }
+
+    /// Writes the columns of `changed` back.
+    pub fn store(&self, tracks: &mut Tracks, changed: Area) {
+        store(self, tracks, changed);
+    }
+}
+
+#[inline(always)]
+pub(crate) fn zero<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) {
+    buffer.clear();
+    buffer.resize(len, T::default());
+}
+
+#[multiversion(targets = "simd")]
+fn load_shape(patch: &mut Patch, surface: &Surface, area: Area) {
+    patch.area = area;
+    for buffer in [&mut patch.base, &mut patch.height, &mut patch.cover] {
+        zero(buffer, area.len() + LANES);
+    }
+    surface.base.fill(area, surface.cell, &mut patch.base[..area.len()]);
+    surface
+        .tracks
+        .read(area, [(Plane::Offset, &mut patch.height), (Plane::Cover, &mut patch.cover)]);
+    for (height, base) in patch.height.iter_mut().zip(&patch.base) {
+        *height += base;
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn store(patch: &Patch, tracks: &mut Tracks, changed: Area) {
+    tracks.edit(
+        changed,
+        #[inline(always)]
+        |row, [offsets, pressed, loose, cover]| {
+            let columns = patch.area.index(row)..patch.area.index(row) + offsets.len();
+            let heights = patch.height[columns.clone()].iter().zip(&patch.base[columns.clone()]);
+            for (offset, (height, base)) in offsets.iter_mut().zip(heights) {
+                *offset = height - base;
+            }
+            pressed.copy_from_slice(&patch.pressed[columns.clone()]);
+            loose.copy_from_slice(&patch.loose[columns.clone()]);
+            cover.copy_from_slice(&patch.cover[columns]);
+        },
+    );
+}

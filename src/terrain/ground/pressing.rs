@@ -1,0 +1,132 @@
+//! Runs the strokes of one step side by side.
+//!
+//! The paper assumes that bodies' patches never overlap. Here strokes that share a tile go into
+//! different rounds, so each sees what the other did, in an order that no thread count changes.
+
+use bevy::{math::IVec2, platform::collections::HashMap};
+
+use super::{
+    grid::Area,
+    imprint::{Imprint, Print, Stroke, Visitor},
+    spray::Spray,
+    surface::Surface,
+};
+use crate::parallel;
+
+/// Tiles record their rounds as bits. Strokes that find all taken run one by one at the end.
+const SHARED_ROUNDS: usize = u64::BITS as usize;
+
+struct Job {
+    /// Index of its stroke.
+    stroke: usize,
+    visitor: Visitor,
+    round: usize,
+}
+
+#[derive(Default)]
+pub(crate) struct Pressing {
+    visitors: HashMap<u64, Visitor>,
+    visitors_seen: u32,
+    jobs: Vec<Job>,
+    imprints: Vec<Imprint>,
+    rounds_of_tile: HashMap<IVec2, u64>,
+    /// What each stroke of the last step did.
+    pub prints: Vec<Print>,
+    pub seed: u64,
+}
+
+impl Pressing {
+    pub fn run(
+        &mut self,
+        (surface, spray): (&mut Surface, &mut Spray),
+        strokes: &[Stroke],
+        seconds: f32,
+        max_threads: usize,
+    ) {
+        self.prints.clear();
+        self.prints.resize(strokes.len(), Print::default());
+        for (index, stroke) in strokes.iter().enumerate().filter(|(_, it)| it.is_sound()) {
+            let visitor = self.visitors.remove(&stroke.id).unwrap_or_else(|| {
+                self.visitors_seen = self.visitors_seen.wrapping_add(1);
+                Visitor::new(self.seed, self.visitors_seen)
+            });
+            self.jobs.push(Job { stroke: index, visitor, round: 0 });
+        }
+        let count = self.jobs.len();
+        self.imprints.truncate(2 * count + 8);
+        self.imprints.resize_with(count.max(self.imprints.len()), Imprint::default);
+
+        let jobs = self.jobs.iter_mut().zip(&mut self.imprints);
+        parallel::for_each(jobs, max_threads, |(job, imprint)| {
+            imprint.survey(surface, &strokes[job.stroke], &mut job.visitor);
+        });
+        for round in 0..self.assign_rounds() {
+            let jobs = self.jobs.iter_mut().zip(&mut self.imprints);
+            let jobs = jobs.filter(|(job, _)| job.round == round);
+            parallel::for_each(jobs, max_threads, |(job, imprint)| {
+                imprint.deform(surface, &strokes[job.stroke], &mut job.visitor, seconds);
+            });
+            for (job, imprint) in self.jobs.iter().zip(&self.imprints) {
+                if job.round == round {
+                    imprint.patch.store(&mut surface.tracks, imprint.changed);
+                }
+            }
+        }
+
+        for (job, imprint) in self.jobs.drain(..).zip(&mut self.imprints) {
+            self.prints[job.stroke] = imprint.print;
+            uncover(surface, imprint.abandoned, job.visitor.tag);
+            spray.launch(surface, imprint.shed.drain(..));
+            if !job.visitor.has_left()
+                && let Some(twin) = self.visitors.insert(strokes[job.stroke].id, job.visitor)
+            {
+                dismiss(twin, surface, spray);
+            }
+        }
+    }
+
+    /// Gives each job the first round that none of its tiles is in, and counts the rounds.
+    fn assign_rounds(&mut self) -> usize {
+        self.rounds_of_tile.clear();
+        let mut rounds = 0;
+        for (job, imprint) in self.jobs.iter_mut().zip(&self.imprints) {
+            let tiles = imprint.area.tiles();
+            let taken = tiles.points().filter_map(|tile| self.rounds_of_tile.get(&tile));
+            job.round = taken.fold(0, |all, it| all | it).trailing_ones() as usize;
+            if job.round == SHARED_ROUNDS {
+                job.round = rounds;
+            } else {
+                for tile in tiles.points() {
+                    *self.rounds_of_tile.entry(tile).or_default() |= 1 << job.round;
+                }
+            }
+            rounds = rounds.max(job.round + 1);
+        }
+        rounds
+    }
+
+    pub fn forget(&mut self, id: u64, surface: &mut Surface, spray: &mut Spray) {
+        if let Some(visitor) = self.visitors.remove(&id) {
+            dismiss(visitor, surface, spray);
+        }
+    }
+
+    pub fn visitor(&self, id: u64) -> Option<&Visitor> {
+        self.visitors.get(&id)
+    }
+
+    pub fn stuck_volume(&self) -> i64 {
+        self.visitors.values().map(|it| it.coat.volume()).sum()
+    }
+}
+
+fn dismiss(mut visitor: Visitor, surface: &mut Surface, spray: &mut Spray) {
+    uncover(surface, visitor.footprint, visitor.tag);
+    spray.launch(surface, visitor.coat.drop_all(&visitor.sweep));
+}
+
+fn uncover(surface: &mut Surface, area: Area, tag: i32) {
+    surface.tracks.edit(area, |_, [.., cover]| {
+        cover.iter_mut().filter(|it| **it == tag).for_each(|it| *it = 0);
+    });
+}

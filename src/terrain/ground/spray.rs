@@ -1,0 +1,92 @@
+//! Particles in flight (Sumner, O'Brien and Hodgins 1998): they fall under gravity, and give their
+//! volume back where they land.
+
+use bevy::math::{IVec2, Vec2, Vec3, Vec3Swizzles, ops};
+
+use super::{
+    grid::{Area, Ticks, to_metres},
+    surface::Surface,
+};
+use crate::terrain::SoilMap;
+
+/// The most particles in the air over one terrain.
+pub(crate) const MAX_PARTICLES: usize = 32_768;
+/// Seconds after which a particle comes down wherever it is, even without gravity.
+const MAX_AGE: f32 = 20.0;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Particle {
+    pub position: Vec3,
+    pub velocity: Vec3,
+    /// In ticks of one column.
+    pub volume: Ticks,
+    pub soil: u8,
+    pub age: f32,
+    /// A random number that stays with it, to vary its look.
+    #[cfg_attr(not(feature = "render"), expect(dead_code))]
+    pub variety: f32,
+    /// It is at least this far above the ground, so the ground need not be looked up.
+    clearance: f32,
+}
+
+impl Particle {
+    pub fn new(position: Vec3, velocity: Vec3, volume: Ticks, soil: u8, variety: f32) -> Self {
+        Self { position, velocity, volume, soil, age: 0.0, variety, clearance: 0.0 }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Spray {
+    pub particles: Vec<Particle>,
+}
+
+impl Spray {
+    /// When the pool is full, a new particle lands at once, so that no soil is lost.
+    pub fn launch(&mut self, surface: &mut Surface, particles: impl Iterator<Item = Particle>) {
+        for particle in particles {
+            if self.particles.len() < MAX_PARTICLES {
+                self.particles.push(particle);
+            } else {
+                land(surface, &particle);
+            }
+        }
+    }
+
+    pub fn fly(&mut self, surface: &mut Surface, gravity: Vec3, seconds: f32) {
+        let mut slowing = [1.0; SoilMap::MAX_SOILS];
+        for (slowing, soil) in slowing.iter_mut().zip(&surface.soils.soils) {
+            *slowing = ops::exp(-soil.spray.drag * seconds);
+        }
+        self.particles.retain_mut(|particle| {
+            let before = particle.velocity;
+            particle.velocity = before * slowing[usize::from(particle.soil)] + gravity * seconds;
+            let step = before.midpoint(particle.velocity) * seconds;
+            particle.position += step;
+            particle.age += seconds;
+            particle.clearance += step.y - surface.base.steepest * step.xz().length();
+            if particle.clearance > 0.0 && particle.age < MAX_AGE {
+                return true;
+            }
+            let (at, height) = (particle.position.xz(), particle.position.y);
+            particle.clearance = height - surface.base.height(at) - to_metres(surface.tracks.rise);
+            let flying = particle.clearance > 0.0 || height > surface.height(at);
+            if flying && particle.age < MAX_AGE {
+                return true;
+            }
+            land(surface, particle);
+            false
+        });
+    }
+}
+
+/// The paper adds a particle to one column. A small mound avoids a spike on soil that never erodes.
+/// A particle that has left the terrain lands on its edge.
+fn land(surface: &mut Surface, particle: &Particle) {
+    const MOUND: [Ticks; 9] = [1, 2, 1, 2, 4, 2, 1, 2, 1];
+    let inner = (surface.base.half_size - surface.cell).max(Vec2::ZERO);
+    let at = particle.position.xz().max(-inner).min(inner);
+    let column = (at / surface.cell).round().as_ivec2();
+    let mut amounts = MOUND.map(|weight| particle.volume / 16 * weight);
+    amounts[4] += particle.volume % 16;
+    surface.tracks.pour(Area::new(column - 1, IVec2::splat(3)), &amounts);
+}

@@ -1,0 +1,105 @@
+//! The ground as it stands: the base, its soils and its tracks, read together.
+
+use bevy::math::{IVec2, Vec2, Vec3, Vec3Swizzles};
+
+use super::{
+    base::{Base, normal_of},
+    grid::{Area, to_metres},
+    soil_field::SoilField,
+    tile::Plane,
+    tracks::Tracks,
+};
+
+pub(crate) struct Surface {
+    pub base: Base,
+    pub soils: SoilField,
+    pub tracks: Tracks,
+    /// Width of a column, in metres.
+    pub cell: f32,
+}
+
+/// A plane that no ground rises above, within the region that it was made for.
+#[derive(Clone, Copy)]
+pub(crate) struct Ceiling {
+    pub point: Vec3,
+    pub normal: Vec3,
+}
+
+impl Ceiling {
+    #[inline]
+    pub fn clearance(&self, point: Vec3) -> f32 {
+        (point - self.point).dot(self.normal)
+    }
+}
+
+impl Surface {
+    /// The points of a lattice with this `spacing` that lie on the terrain.
+    pub fn extent(&self, spacing: f32) -> Area {
+        let half = self.base.half_size + 0.01 * spacing;
+        Area::between(-half, half, spacing)
+    }
+
+    /// A plane of the tracks, in metres, interpolated between the four columns around a point.
+    pub fn track_at(&self, plane: Plane, at: Vec2) -> f32 {
+        let along = at / self.cell;
+        let first = along.floor();
+        let mut corners = [0; 4];
+        let area = Area::new(first.as_ivec2(), IVec2::splat(2));
+        self.tracks.read(area, [(plane, &mut corners)]);
+        let [a, b, c, d] = corners.map(to_metres);
+        let t = along - first;
+        let (near, far) = (a + (b - a) * t.x, c + (d - c) * t.x);
+        near + (far - near) * t.y
+    }
+
+    pub fn height(&self, at: Vec2) -> f32 {
+        self.base.height(at) + self.track_at(Plane::Offset, at)
+    }
+
+    pub fn normal(&self, at: Vec2) -> Vec3 {
+        let across = |axis: Vec2| {
+            let step = axis * self.cell / 2.0;
+            self.track_at(Plane::Offset, at + step) - self.track_at(Plane::Offset, at - step)
+        };
+        let track_slope = Vec2::new(across(Vec2::X), across(Vec2::Y)) / self.cell;
+        normal_of(self.base.height_and_slope(at).1 + track_slope)
+    }
+
+    /// No track is, or can become, deeper than this.
+    #[cfg(any(feature = "physics", feature = "render"))]
+    pub fn deepest(&self) -> f32 {
+        let depths = self.soils.soils.iter().map(|soil| soil.depth);
+        depths.fold(-to_metres(self.tracks.fall), f32::max)
+    }
+
+    /// Whether any ground could lie inside a sphere or above it. Quick, and errs towards yes.
+    pub fn may_reach(&self, centre: Vec3, radius: f32) -> bool {
+        let bottom = centre.y - radius - to_metres(self.tracks.rise);
+        bottom <= self.base.highest
+            && centre.xz().abs().cmple(self.base.half_size + radius).all()
+            && bottom <= self.base.height(centre.xz()) + self.base.steepest * radius
+    }
+
+    /// A close ceiling over the rectangle between two corners.
+    pub fn ceiling(&self, low: Vec2, high: Vec2) -> Ceiling {
+        let centre = low.midpoint(high);
+        let (height, slope) = self.base.height_and_slope(centre);
+        let (mut above, mut below) = (0.0_f32, 0.0_f32);
+        if !self.base.is_level() {
+            let steps = ((high - low) * self.base.samples_per_metre / 2.0).ceil();
+            let steps = steps.clamp(Vec2::splat(2.0), Vec2::splat(16.0));
+            for step in Area::new(IVec2::ZERO, steps.as_ivec2() + 1).points() {
+                let at = low + (high - low) * step.as_vec2() / steps;
+                let excess = self.base.height(at) - height - slope.dot(at - centre);
+                (above, below) = (above.max(excess), below.min(excess));
+            }
+        }
+        // The base may bulge between the samples, by more where it is more curved.
+        let bulge = 0.002 + 0.5 * (above - below);
+        let rise = to_metres(self.tracks.rise_in(Area::between(low, high, self.cell).grown(1)));
+        Ceiling {
+            point: Vec3::new(centre.x, height + above + bulge + rise, centre.y),
+            normal: normal_of(slope),
+        }
+    }
+}

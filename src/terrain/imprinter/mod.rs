@@ -1,0 +1,134 @@
+//! Prints from things that physics does not press into the ground.
+
+mod mesh;
+
+use bevy::{platform::collections::HashSet, prelude::*};
+
+pub(super) use self::mesh::follow_meshes;
+use super::{
+    Solid, Stroke, TerrainContact, building::Built, contact::Touch, diagnostics::Tally,
+    placement::Placement,
+};
+use crate::setting::check;
+
+/// Makes an entity leave prints without being carried by the ground.
+///
+/// The shape is the entity's Rapier `Collider` if it has one, and otherwise its `Mesh3d`, skinned or
+/// not. Use it for animated feet and for character controllers. Rigid bodies print without it, and
+/// on a dynamic body it does nothing.
+#[derive(Component, Reflect, Debug, Clone, Copy, Default, PartialEq)]
+#[reflect(Component, Default)]
+#[require(Transform, Pieces)]
+#[non_exhaustive]
+pub struct Imprinter {
+    /// How far below itself the shape prints, in metres, and also the deepest that its prints go.
+    /// Zero prints just where the shape enters the ground, to any depth.
+    pub sinkage: f32,
+}
+
+impl Imprinter {
+    /// For what walks on top of the surface and never enters it, as a character controller does.
+    pub fn with_sinkage(metres: f32) -> Self {
+        Self { sinkage: metres }
+    }
+}
+
+/// The rigid pieces of an imprinter's shape.
+#[derive(Component, Default)]
+pub(crate) struct Pieces {
+    pub pieces: Vec<Piece>,
+    /// They come from a collider, which takes precedence over a mesh.
+    pub from_collider: bool,
+    mesh: Option<mesh::Source>,
+}
+
+#[cfg(feature = "physics")]
+impl Pieces {
+    pub fn of_collider(piece: Option<Piece>) -> Self {
+        Self { pieces: piece.into_iter().collect(), from_collider: true, mesh: None }
+    }
+}
+
+pub(crate) struct Piece {
+    pub solid: Solid,
+    /// In world space: where it is, and where it was last pressed.
+    pub pose: Isometry3d,
+    pub pressed_at: Option<Isometry3d>,
+    /// Its shape has changed since then.
+    pub reshaped: bool,
+}
+
+impl Piece {
+    pub fn new(solid: Solid, pose: Isometry3d) -> Self {
+        Self { solid, pose, pressed_at: None, reshaped: true }
+    }
+}
+
+/// The most pieces of one imprinter, which is also Bevy's limit on a skin's joints.
+const MAX_PIECES: usize = 256;
+
+/// Rigid bodies use ids with the top bit clear.
+fn stroke_id(entity: Entity, piece: usize) -> u64 {
+    1 << 63 | u64::from(entity.index_u32()) << 8 | piece as u64
+}
+
+pub(super) fn press(
+    mut imprinters: Query<(Entity, NameOrEntity, Ref<Imprinter>, &mut Pieces)>,
+    mut terrains: Query<(Entity, &mut Built, Ref<Placement>)>,
+    mut removed: RemovedComponents<Imprinter>,
+    mut refused: Local<HashSet<Entity>>,
+    mut contacts: MessageWriter<TerrainContact>,
+    (time, tally): (Res<Time>, Res<Tally>),
+) {
+    let _lap = tally.simulation.run();
+    for entity in removed.read() {
+        refused.remove(&entity);
+        for (_, built, _) in &terrains {
+            let mut ground = built.0.write();
+            (0..MAX_PIECES).for_each(|piece| ground.forget(stroke_id(entity, piece)));
+        }
+    }
+    for (entity, name, imprinter, _) in imprinters.iter().filter(|it| it.2.is_changed()) {
+        match check("sinkage", imprinter.sinkage, 0.0..=10.0) {
+            Ok(()) => _ = refused.remove(&entity),
+            Err(error) if refused.insert(entity) => error!("imprinter {name}: {error}"),
+            Err(_) => {}
+        }
+    }
+
+    let seconds = time.delta_secs();
+    for (terrain, built, placement) in &mut terrains {
+        let everything_moved = placement.is_changed() || built.is_added();
+        let (mut strokes, mut owners) = (Vec::new(), Vec::new());
+        for (entity, _, imprinter, shape) in imprinters.iter().filter(|it| !refused.contains(&it.0))
+        {
+            for (index, piece) in shape.pieces.iter().enumerate() {
+                if piece.pressed_at == Some(piece.pose) && !piece.reshaped && !everything_moved {
+                    continue;
+                }
+                let from = placement.to_local * piece.pressed_at.unwrap_or(piece.pose);
+                let to = placement.to_local * piece.pose;
+                let mut stroke = Stroke::new(stroke_id(entity, index), &piece.solid, from, to);
+                if imprinter.sinkage > 0.0 {
+                    (stroke.give, stroke.max_depth) = (-imprinter.sinkage, imprinter.sinkage);
+                }
+                strokes.push(stroke.unless_teleported(seconds));
+                owners.push(entity);
+            }
+        }
+        if strokes.is_empty() {
+            continue;
+        }
+        let mut ground = built.0.write();
+        ground.press(&strokes, seconds);
+        for (stroke, entity) in owners.into_iter().enumerate() {
+            let touch = Touch::of_print(entity, &ground, stroke, seconds);
+            contacts.write_batch(touch.and_then(|it| it.announce(terrain, &ground, &placement)));
+        }
+    }
+    for (.., mut shape) in &mut imprinters {
+        for piece in &mut shape.pieces {
+            (piece.pressed_at, piece.reshaped) = (Some(piece.pose), false);
+        }
+    }
+}

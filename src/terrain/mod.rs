@@ -1,0 +1,124 @@
+//! Ground that takes footprints and tyre tracks, throws up spray, and carries bodies.
+//!
+//! Spawn a [`Terrain`] with a [`Soil`] or a [`SoilMap`]. Every Rapier body then dents it and is
+//! carried by it, and an [`Imprinter`] makes a mesh or a character leave prints too. Read it with
+//! [`TerrainQuery`], and hear of what touches it through [`TerrainContact`].
+
+mod building;
+mod contact;
+mod description;
+mod diagnostics;
+mod ground;
+mod height_map;
+mod imprinter;
+#[cfg(feature = "physics")]
+mod physics;
+mod placement;
+mod query;
+#[cfg(feature = "render")]
+mod render;
+mod soil;
+mod soil_file;
+mod soil_map;
+
+use bevy::prelude::*;
+
+#[cfg(feature = "physics")]
+pub use self::physics::IgnoresTerrain;
+#[cfg(feature = "render")]
+pub use self::render::TerrainGizmos;
+use self::{building::Built, diagnostics::Tally, placement::Placement};
+pub use self::{
+    contact::{ContactKind, TerrainContact},
+    description::{Hills, Terrain, TerrainError},
+    diagnostics::TerrainDiagnostics,
+    ground::{Ground, GroundStats, SoilVolumes, Solid, Stroke},
+    height_map::{ByteOrder, HeightMap, HeightMapError, RawFormat},
+    imprinter::Imprinter,
+    query::{TerrainHit, TerrainQuery},
+    soil::{Soil, SoilImprint, SoilLook, SoilSpray, SoilStrength},
+    soil_file::SoilFiles,
+    soil_map::SoilMap,
+};
+
+/// Simulates and draws every [`Terrain`]. Add it after `DefaultPlugins`, or after `AssetPlugin`
+/// in a headless app.
+#[derive(Default)]
+pub struct TerrainPlugin;
+
+/// The stages of the terrain's frame, in order.
+#[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TerrainSystems {
+    /// In `PreUpdate`: builds new terrains and applies edits.
+    Build,
+    /// In Rapier's schedule, just before its step: works out how the ground carries each body.
+    Carry,
+    /// In Rapier's schedule, just after its step: presses bodies into the ground.
+    Press,
+    /// In `PostUpdate`, after transforms propagate: presses [`Imprinter`]s, flies the spray and
+    /// settles loose soil.
+    Settle,
+    /// In `PostUpdate`: sends what changed to the GPU.
+    Draw,
+}
+
+impl Plugin for TerrainPlugin {
+    fn build(&self, app: &mut App) {
+        app.init_asset::<Soil>()
+            .init_asset::<HeightMap>()
+            .init_asset_loader::<soil_file::SoilLoader>()
+            .init_asset_loader::<height_map::HeightMapLoader>()
+            .register_type::<Terrain>()
+            .register_type::<Soil>()
+            .register_type::<SoilMap>()
+            .register_type::<SoilFiles>()
+            .register_type::<Imprinter>()
+            .register_required_components::<Terrain, Placement>()
+            .add_message::<TerrainContact>()
+            .add_observer(building::drop_ground)
+            .configure_sets(
+                PostUpdate,
+                (TerrainSystems::Settle, TerrainSystems::Draw)
+                    .chain()
+                    .after(TransformSystems::Propagate),
+            )
+            .add_systems(
+                PreUpdate,
+                (
+                    soil_file::follow_soil_files,
+                    building::start_building,
+                    building::finish_building,
+                    placement::place_terrains,
+                )
+                    .chain()
+                    .in_set(TerrainSystems::Build)
+                    .after(bevy::asset::AssetTrackingSystems),
+            )
+            .add_systems(
+                PostUpdate,
+                (
+                    placement::place_terrains.in_set(Placing).before(TransformSystems::Propagate),
+                    (imprinter::follow_meshes, imprinter::press, settle)
+                        .chain()
+                        .in_set(TerrainSystems::Settle),
+                ),
+            )
+            .add_plugins(diagnostics::plugin);
+        #[cfg(feature = "physics")]
+        app.add_plugins(physics::plugin);
+        #[cfg(feature = "render")]
+        app.add_plugins(render::plugin);
+    }
+}
+
+/// In `PostUpdate`, catches terrains that moved during `Update`.
+#[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct Placing;
+
+fn settle(mut terrains: Query<&mut Built>, time: Res<Time>, tally: Res<Tally>) {
+    let _lap = tally.simulation.run();
+    for built in &mut terrains {
+        built.0.write().advance(time.delta_secs());
+    }
+}

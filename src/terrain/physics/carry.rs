@@ -1,0 +1,293 @@
+//! Before Rapier's step: ties each body near the ground to it.
+
+use bevy::{ecs::system::SystemParam, prelude::*};
+use bevy_rapier3d::{
+    prelude::*,
+    rapier::{
+        dynamics::{RigidBody as RawBody, RigidBodyHandle, RigidBodyVelocity},
+        geometry::Collider as RawCollider,
+        math::Pose,
+    },
+};
+
+use super::{
+    IgnoresTerrain,
+    carried::{Carried, Role, stroke_id},
+    coupling::{Coupling, RapierWorld, RapierWorldItem},
+    motors::Mount,
+    rig::Rigs,
+    to_isometry,
+};
+use crate::{
+    parallel,
+    terrain::{
+        Ground, Imprinter, Terrain,
+        building::{Built, Pending},
+        diagnostics::Tally,
+        ground::probe::Motion,
+        placement::Placement,
+    },
+};
+
+/// A body is followed from this far off the ground, so that one that hops is not set up anew.
+const VICINITY: f32 = 2.0;
+
+/// What we changed on bodies for the length of one step.
+#[derive(Resource, Default)]
+pub(super) struct Loans(Vec<(Entity, RigidBodyHandle, Loan)>);
+
+enum Loan {
+    /// The game's own force and torque, to which we added ours.
+    Forces(Vec3, Vec3),
+    /// The state of a body that is held still.
+    State(Pose, RigidBodyVelocity<f32>),
+}
+
+/// How far Rapier is about to advance.
+#[derive(SystemParam)]
+pub(super) struct Clock<'w> {
+    mode: Res<'w, TimestepMode>,
+    time: Res<'w, Time>,
+}
+
+impl Clock<'_> {
+    /// The seconds until our next turn, and those of one call of Rapier's pipeline.
+    fn step(&self, world: &RapierWorldItem) -> Option<(f32, f32)> {
+        let frame = self.time.delta_secs();
+        let (each, count, substeps) = match *self.mode {
+            TimestepMode::Fixed { dt, substeps } => (dt, 1.0, substeps),
+            TimestepMode::Variable { max_dt, time_scale, substeps } => {
+                ((frame * time_scale).min(max_dt), 1.0, substeps)
+            }
+            TimestepMode::Interpolated { dt, time_scale, substeps } => {
+                (dt * time_scale, ((world.lag.diff + frame) / dt).ceil(), substeps)
+            }
+        };
+        let runs =
+            world.config.physics_pipeline_active && substeps > 0 && each > 0.0 && count > 0.0;
+        runs.then(|| (each * count, each / substeps as f32))
+    }
+}
+
+/// Decides which bodies and colliders a terrain acts on.
+#[derive(SystemParam)]
+pub(super) struct Filter<'w, 's> {
+    ignoring: Query<'w, 's, (), With<IgnoresTerrain>>,
+    imprinters: Query<'w, 's, (), With<Imprinter>>,
+    groups: Query<'w, 's, (Option<&'static CollisionGroups>, Option<&'static SolverGroups>)>,
+}
+
+impl Filter<'_, '_> {
+    fn role(&self, body: &RawBody) -> Option<(Entity, Role)> {
+        let entity = Entity::try_from_bits(body.user_data as u64)?;
+        let role = match (body.is_dynamic(), body.is_kinematic()) {
+            _ if !body.is_enabled() || self.ignoring.contains(entity) => return None,
+            (true, _) => Role::Dynamic,
+            (_, true) if !self.imprinters.contains(entity) => Role::Kinematic,
+            _ => return None,
+        };
+        Some((entity, role))
+    }
+
+    fn touches(&self, terrain: Entity, collider: &RawCollider) -> bool {
+        let (collision, solver) = self.groups.get(terrain).unwrap_or_default();
+        let entity = Entity::try_from_bits(collider.user_data as u64);
+        collider.is_enabled()
+            && !collider.is_sensor()
+            && collider.collision_groups().test(collision.copied().unwrap_or_default().into())
+            && collider.solver_groups().test(solver.copied().unwrap_or_default().into())
+            && !entity.is_some_and(|it| self.ignoring.contains(it))
+    }
+}
+
+pub(super) fn carry(
+    mut terrains: Query<(Entity, &mut Built, &Placement, &mut Coupling)>,
+    mut worlds: Query<RapierWorld>,
+    (clock, filter): (Clock, Filter),
+    mut rigs: Local<Rigs>,
+    mut loans: ResMut<Loans>,
+    tally: Res<Tally>,
+) {
+    let _lap = tally.simulation.run();
+    for (terrain, built, placement, coupling) in &mut terrains {
+        let coupling = coupling.into_inner();
+        coupling.carried.values_mut().for_each(|it| it.role = Role::Idle);
+        let Ok(mut world) = worlds.get_mut(coupling.world) else { continue };
+        let Some(step) = clock.step(&world) else { continue };
+        let mut ground = built.0.write();
+        ground.gravity = placement.to_local.rotation * world.config.gravity;
+
+        let near = |body: &RawBody, collider: &RawCollider| {
+            let bounds = collider.compute_aabb().bounding_sphere();
+            let reach = bounds.radius + body.linvel().length() * step.0 + VICINITY;
+            ground.surface.may_reach(placement.to_local * bounds.center(), reach)
+        };
+        enlist(coupling, &world, &ground, (terrain, &filter), near);
+        coupling.carried.retain(|&id, carried| {
+            let body = world.bodies.bodies.get(carried.handle);
+            let sleeps = body.is_some_and(|it| it.is_sleeping() && it.is_enabled());
+            let stays = carried.role != Role::Idle || sleeps;
+            if !stays {
+                ground.forget(id);
+            }
+            if !stays || carried.role == Role::Kinematic {
+                carried.motors.remove(&mut world.joints.impulse_joints);
+            }
+            stays
+        });
+        rigs.clear();
+        observe(coupling, &world, placement, &mut rigs, step);
+
+        let dynamic = |carried: &&mut Carried| carried.role == Role::Dynamic;
+        let awake = coupling.carried.values_mut().filter(dynamic).count();
+        let jobs = coupling.carried.values_mut().filter(dynamic).take(awake);
+        parallel::for_each(jobs, ground.max_threads, |carried| carried.feel(&ground.surface));
+
+        for carried in coupling.carried.values_mut().filter(dynamic) {
+            if carried.bearing.is_none() {
+                carried.motors.remove(&mut world.joints.impulse_joints);
+                continue;
+            }
+            let body = &mut world.bodies.bodies[carried.handle];
+            let own_forces = Loan::Forces(body.user_force(), body.user_torque());
+            loans.0.push((coupling.world, carried.handle, own_forces));
+            let mount = Mount {
+                anchor: coupling.anchor,
+                handle: carried.handle,
+                body,
+                terrain_to_world: placement.to_world,
+                substep: carried.motion.substep,
+            };
+            carried.motors.write(&carried.drives, mount, &mut world.joints.impulse_joints);
+        }
+    }
+}
+
+/// Gives a role to each waking body that is near the ground, or still has soil on it.
+fn enlist(
+    coupling: &mut Coupling,
+    world: &RapierWorldItem,
+    ground: &Ground,
+    (terrain, filter): (Entity, &Filter),
+    is_near: impl Fn(&RawBody, &RawCollider) -> bool,
+) {
+    for (handle, body) in world.bodies.bodies.iter() {
+        if body.is_sleeping() || body.is_fixed() {
+            continue;
+        }
+        let Some((entity, role)) = filter.role(body) else { continue };
+        let colliders = body.colliders().iter().filter_map(|it| world.colliders.colliders.get(*it));
+        let colliders = colliders.filter(|it| filter.touches(terrain, it));
+        let id = stroke_id(handle);
+        let is_sound = body.translation().is_finite()
+            && body.linvel().is_finite()
+            && body.angvel().is_finite();
+        if is_sound
+            && (ground.pressing.visitor(id).is_some()
+                || colliders.clone().any(|it| is_near(body, it)))
+        {
+            let carried =
+                coupling.carried.entry(id).or_insert_with(|| Carried::new(handle, entity));
+            carried.role = role;
+            carried.follow(colliders);
+        }
+    }
+}
+
+/// Notes the motion of each waking body, in the terrain's frame.
+fn observe(
+    coupling: &mut Coupling,
+    world: &RapierWorldItem,
+    placement: &Placement,
+    rigs: &mut Rigs,
+    (step, pipeline_step): (f32, f32),
+) {
+    let sets = (&world.bodies.bodies, &*world.joints);
+    let is_carried =
+        |handle| coupling.carried.get(&stroke_id(handle)).is_some_and(|it| it.bearing.is_some());
+    for carried in coupling.carried.values().filter(|it| it.role == Role::Dynamic) {
+        rigs.of(carried.handle, sets, is_carried);
+    }
+    for carried in coupling.carried.values_mut().filter(|it| it.role != Role::Idle) {
+        let body = &world.bodies.bodies[carried.handle];
+        let rig = rigs.of(carried.handle, sets, |_| false);
+        let sharing = rig.carried + usize::from(carried.bearing.is_none());
+        let substeps =
+            world.simulation.integration_parameters.num_solver_iterations + rig.extra_substeps;
+        let pose = placement.to_local * to_isometry(body.position());
+        carried.motion = Motion {
+            pose,
+            centre_of_mass: pose * body.local_center_of_mass(),
+            velocity: placement.to_local.rotation * body.linvel(),
+            spin: placement.to_local.rotation * body.angvel(),
+            mass: (rig.mass / sharing.max(1) as f32).max(body.mass()).max(1e-6),
+            gravity: -world.config.gravity.y * body.gravity_scale(),
+            airborne: carried.contact.load() == 0.0,
+            step,
+            substep: pipeline_step / substeps.max(1) as f32,
+        };
+    }
+}
+
+/// Keeps bodies from falling through a terrain that is still loading.
+pub(super) fn hold_over_pending_terrain(
+    terrains: Query<(&Terrain, &Placement, Has<Pending>, Has<Built>)>,
+    worlds: Query<(Entity, &RapierRigidBodySet)>,
+    mut loans: ResMut<Loans>,
+) {
+    for (terrain, placement, ..) in
+        terrains.iter().filter(|(.., pending, built)| *pending && !*built)
+    {
+        for (world, bodies) in &worlds {
+            for (handle, body) in bodies.bodies.iter().filter(|(_, it)| it.is_dynamic()) {
+                if placement
+                    .local_point(body.translation().xz())
+                    .abs()
+                    .cmple(terrain.size / 2.0)
+                    .all()
+                {
+                    loans.0.push((world, handle, Loan::State(*body.position(), *body.vels())));
+                }
+            }
+        }
+    }
+}
+
+/// With time paused, Rapier's variable timestep still takes steps, of no length. They pump the slight
+/// stretch of loaded joints into velocity, which would throw a vehicle as soon as time resumed.
+pub(super) fn hold_while_paused(
+    clock: Clock,
+    terrains: Query<&Coupling>,
+    worlds: Query<(Entity, &RapierRigidBodySet)>,
+    mut loans: ResMut<Loans>,
+) {
+    let TimestepMode::Variable { time_scale, .. } = *clock.mode else { return };
+    if clock.time.delta_secs() * time_scale > 0.0 {
+        return;
+    }
+    for (world, bodies) in worlds.iter().filter(|(world, _)| terrains.iter().any(|it| it.world == *world)) {
+        for (handle, body) in bodies.bodies.iter().filter(|(_, it)| it.is_dynamic() && !it.is_sleeping()) {
+            loans.0.push((world, handle, Loan::State(*body.position(), *body.vels())));
+        }
+    }
+}
+
+pub(super) fn repay_loans(mut loans: ResMut<Loans>, mut worlds: Query<&mut RapierRigidBodySet>) {
+    // Last in, first out: a body on two terrains has borrowed twice.
+    for (world, handle, loan) in loans.0.drain(..).rev() {
+        let Ok(mut bodies) = worlds.get_mut(world) else { continue };
+        let Some(body) = bodies.bodies.get_mut(handle) else { continue };
+        match loan {
+            Loan::Forces(force, torque) => {
+                body.reset_forces(false);
+                body.reset_torques(false);
+                body.add_force(force, false);
+                body.add_torque(torque, false);
+            }
+            Loan::State(pose, velocities) => {
+                body.set_position(pose, true);
+                body.set_vels(velocities, true);
+            }
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Draws terrains.
+//!
+//! The ground is a quadtree of one instanced grid mesh, which the vertex shader displaces
+//! (`quadtree`, `nodes`). It reads the undisturbed shape from one texture, and tracks from an atlas
+//! of `pages` that exist only where there are tracks near a camera.
+
+mod gizmos;
+mod material;
+mod nodes;
+mod pages;
+mod quadtree;
+mod spray;
+mod upload;
+mod visuals;
+
+use bevy::{asset::AssetEventSystems, prelude::*, render::RenderApp};
+
+pub use self::gizmos::TerrainGizmos;
+use super::{Placing, Terrain, TerrainSystems};
+
+pub(super) fn plugin(app: &mut App) {
+    if app.get_sub_app(RenderApp).is_none() || !app.is_plugin_added::<bevy::pbr::PbrPlugin>() {
+        return;
+    }
+    app.add_plugins((material::plugin, upload::plugin, gizmos::plugin))
+        .register_required_components::<Terrain, Visibility>()
+        .init_resource::<pages::Atlas>()
+        .add_observer(visuals::let_go)
+        .add_observer(visuals::despawn)
+        .add_systems(
+            PostUpdate,
+            (
+                // New mesh entities must exist before Bevy looks for them.
+                (visuals::spawn, visuals::follow, nodes::select, spray::spawn_batches)
+                    .chain()
+                    .after(Placing)
+                    .after(TerrainSystems::Press)
+                    .before(AssetEventSystems)
+                    .before(TransformSystems::Propagate),
+                (nodes::upload_tracks, spray::upload).chain().in_set(TerrainSystems::Draw),
+            ),
+        );
+}

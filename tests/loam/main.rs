@@ -1,0 +1,12 @@
+//! Every integration test, in one binary so that Bevy is linked once.
+
+mod bearing;
+mod drawing;
+mod files;
+mod imprint;
+mod imprinters;
+mod plain;
+mod plugin;
+mod strokes;
+mod surface;
+mod world;
