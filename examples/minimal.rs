@@ -23,18 +23,18 @@ fn setup(
         RigidBody::Dynamic,
         Collider::ball(0.2),
         ColliderMassProperties::Density(1000.0),
-        Velocity::linear(Vec3::X * 3.0),
-        Transform::from_xyz(-2.6, 1.0, 0.0),
+        Velocity::linear(Vec3::X * 3.4),
+        Transform::from_xyz(-1.4, 0.2, 0.0),
         Mesh3d(meshes.add(Sphere::new(0.2))),
         MeshMaterial3d(materials.add(Color::srgb(0.7, 0.1, 0.1))),
     ));
 
     commands.spawn((
         Camera3d::default(),
-        Transform::from_xyz(1.6, 0.9, 2.4).looking_at(Vec3::Y * 0.2, Vec3::Y),
+        Transform::from_xyz(0.9, 1.5, 2.0).looking_at(Vec3::ZERO, Vec3::Y),
     ));
     commands.spawn((
         DirectionalLight::default(),
-        Transform::default().looking_to(vec3(-1.0, -0.35, 0.4), Vec3::Y),
+        Transform::default().looking_to(vec3(-0.8, -0.4, 0.7), Vec3::Y),
     ));
 }

@@ -11,6 +11,11 @@ use crate::{
     rider::Controls,
 };
 
+/// The rival on the outside comes off now and then.
+const RECKLESS: Racer = Racer(4);
+const FIRST_CRASH: f32 = 21.0;
+const SECONDS_BETWEEN_CRASHES: f32 = 27.0;
+
 #[derive(Component)]
 pub struct Autopilot;
 
@@ -29,7 +34,12 @@ pub fn steer(
         // The tighter the soil grips, the faster a bend can be taken.
         let friction =
             terrain.soil_at(at + heading * 6.0).map_or(0.5, |soil| soil.strength.friction_angle);
-        let mut pace = 7.0 + 4.5 * friction + 0.35 * ops::sin(character);
+        let mut pace = 7.0 + 4.5 * friction + 0.5 * ops::sin(0.4 * time.elapsed_secs() + character);
+        // Rivals hold their places in the pack, so that there is always something to watch.
+        if let Some((_, player)) = bikes.iter().find(|(other, _)| **other == Racer::PLAYER) {
+            let lead = player.translation.xz().angle_to(at) * LOOP_RADIUS;
+            pace += (0.4 * (racer.lead() - lead)).clamp(-2.0, 2.5);
+        }
 
         // Sorted, because the order of a query may change and sums must not.
         for (_, other) in bikes.iter().sort::<&Racer>().filter(|(other, _)| *other != racer) {
@@ -40,6 +50,12 @@ pub fn steer(
                 lane -= outward.signum() * 2.0 * (1.3 - outward.abs());
                 pace -= if (1.0..3.5).contains(&ahead) && outward.abs() < 0.7 { 2.0 } else { 0.0 };
             }
+        }
+
+        if *racer == RECKLESS {
+            let laps = |seconds: f32| ((seconds - FIRST_CRASH) / SECONDS_BETWEEN_CRASHES).floor();
+            controls.bail_out =
+                laps(time.elapsed_secs()) > laps(time.elapsed_secs() - time.delta_secs());
         }
 
         // Pure pursuit: follow the arc that reaches a point some way ahead.

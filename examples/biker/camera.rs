@@ -9,9 +9,9 @@ use crate::{models::figure::Figure, race::Racer};
 /// Where the camera is and what it looks at, with the bike at the origin and heading along −z.
 const VIEWS: [(Vec3, Vec3); 4] = [
     // Chase.
-    (Vec3::new(-0.7, 1.55, 3.7), Vec3::new(0.3, 0.55, -2.0)),
+    (Vec3::new(-1.5, 1.4, 3.9), Vec3::new(0.9, 0.45, -2.0)),
     // At the rear wheel.
-    (Vec3::new(-1.0, 0.75, 2.7), Vec3::new(0.1, 0.1, 0.6)),
+    (Vec3::new(-1.3, 0.95, 2.9), Vec3::new(0.2, 0.45, 0.4)),
     // Looking back along the tracks.
     (Vec3::new(-1.9, 1.2, -2.6), Vec3::new(0.2, 0.5, 1.0)),
     // From the air.

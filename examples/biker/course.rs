@@ -78,12 +78,14 @@ impl Course {
 
 pub fn spawn(mut commands: Commands, course: Res<Course>) {
     let (mut sand, mut mud, mut snow) = (Soil::sand(), Soil::mud(), Soil::snow());
-    // Sand that is a little damp holds the print of a tread.
+    // Sand that is a little damp holds the print of a tread, and clings to it.
     sand.strength.frictional_modulus *= 2.5;
     sand.imprint.outside_slope = 0.62;
+    (sand.spray.adhesion, sand.spray.particle_volume, sand.spray.decay_time) =
+        (0.0016, 1.8e-6, 0.004);
     // Clay after rain.
     mud.strength.frictional_modulus *= 0.4;
-    snow.depth = 0.07;
+    (snow.depth, snow.spray.adhesion, snow.spray.particle_volume) = (0.07, 0.0016, 2.2e-6);
 
     let course = *course;
     commands.spawn((

@@ -23,7 +23,7 @@ const PAINTS: [Srgba; 8] = [
     tailwind::FUCHSIA_600,
     tailwind::EMERALD_600,
 ];
-/// Each bike's lane, and its lead on the player at the start, in metres.
+/// Each bike's lane, and its lead on the player, in metres.
 const GRID: [(f32, f32); 8] = [
     (0.0, 0.0),
     (-1.8, 3.5),
@@ -34,7 +34,7 @@ const GRID: [(f32, f32); 8] = [
     (0.9, 15.0),
     (-1.9, 17.0),
 ];
-const START_ANGLE: f32 = -0.95;
+const START_ANGLE: f32 = -0.8;
 const START_SPEED: f32 = 7.0;
 const SECONDS_ON_THE_GROUND: f32 = 4.0;
 
@@ -47,6 +47,10 @@ impl Racer {
 
     pub fn lane(self) -> f32 {
         GRID[self.0].0
+    }
+
+    pub fn lead(self) -> f32 {
+        GRID[self.0].1
     }
 }
 

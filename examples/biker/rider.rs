@@ -16,7 +16,7 @@ const CORNERING: f32 = 5.5;
 const FULL_LOCK: f32 = 0.55;
 /// At full throttle the front and rear tyres may outrun the ground by this much, in m/s.
 const WHEELSPIN: [f32; 2] = [0.8, 3.5];
-const DRIVE_TORQUE: [f32; 2] = [60.0, 130.0];
+const DRIVE_TORQUE: [f32; 2] = [25.0, 190.0];
 const BRAKE_TORQUE: f32 = 140.0;
 /// A sudden change of velocity, in m/s, that throws the rider.
 const THROWING_JOLT: f32 = 3.5;

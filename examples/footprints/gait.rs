@@ -7,13 +7,13 @@ use bevy_loam::prelude::*;
 
 use crate::models::figure::{ANKLE, Stance};
 
-pub const SPEED: f32 = 2.6;
+pub const SPEED: f32 = 2.2;
 /// Seconds in which each foot lands once.
-const CYCLE: f32 = 0.68;
+const CYCLE: f32 = 0.66;
 /// The share of that for which it is on the ground.
 const PLANTED: f32 = 0.34;
 /// The peak pressure under a runner's sole, in pascals.
-const PRESSURE: f32 = 35_000.0;
+const PRESSURE: f32 = 50_000.0;
 
 pub fn stance(start: Vec2, seconds: f32, terrain: &TerrainQuery) -> Stance {
     let cycles = seconds / CYCLE;
@@ -43,7 +43,7 @@ pub fn stance(start: Vec2, seconds: f32, terrain: &TerrainQuery) -> Stance {
 fn sinkage(at: Vec2, terrain: &TerrainQuery) -> f32 {
     terrain.soil_at(at).map_or(0.0, |Soil { strength, .. }| {
         ops::powf(PRESSURE / strength.frictional_modulus, 1.0 / strength.sinkage_exponent)
-            .clamp(0.028, 0.07)
+            .clamp(0.024, 0.05)
     })
 }
 

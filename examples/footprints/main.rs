@@ -17,19 +17,19 @@ use models::{
     kit::{Kit, Workshop},
 };
 
-/// The runner heads along −z, from the snow to the stone.
-const START: f32 = 7.0;
-const BORDERS: [f32; 2] = [2.5, -1.0];
-const STONE: f32 = -5.2;
+/// The runner heads along −z, from the snow to the branch.
+const START: f32 = 4.4;
+const BORDERS: [f32; 2] = [1.3, -1.5];
+const BRANCH: f32 = -4.0;
 const SECONDS_A_RUN: f32 = 9.0;
 
-/// Where the camera is and what it looks at: beside the runner, then over each soil and the fall.
+/// Where the camera is and what it looks at: behind the runner, then over each soil and the fall.
 const VIEWS: [(Vec3, Vec3); 5] = [
-    (Vec3::new(2.3, 2.0, -9.6), Vec3::new(0.0, 0.0, -3.4)),
-    (Vec3::new(0.8, 1.1, 3.3), Vec3::new(0.0, 0.0, 4.4)),
-    (Vec3::new(0.8, 1.1, -0.3), Vec3::new(0.0, 0.0, 0.8)),
-    (Vec3::new(0.8, 1.1, -4.0), Vec3::new(0.0, 0.0, -2.9)),
-    (Vec3::new(5.5, 3.2, 0.0), Vec3::new(0.0, 0.0, -0.5)),
+    (Vec3::new(1.3, 1.6, 5.2), Vec3::new(-0.2, 0.0, 1.0)),
+    (Vec3::new(0.9, 0.95, 2.8), Vec3::new(0.0, 0.0, 2.6)),
+    (Vec3::new(0.9, 0.95, 0.2), Vec3::new(0.0, 0.0, 0.0)),
+    (Vec3::new(0.9, 0.95, -2.5), Vec3::new(0.0, 0.0, -2.7)),
+    (Vec3::new(1.9, 1.7, -7.4), Vec3::new(0.0, 0.0, -4.2)),
 ];
 
 /// When this run began, and how far to the side of the last.
@@ -56,21 +56,28 @@ fn setup(mut commands: Commands, mut workshop: Workshop, options: Res<harness::O
         Terrain::from_fn(Vec2::splat(200.0), land).with_seed(options.seed.into()),
         SoilMap::new([Soil::snow(), Soil::mud(), Soil::sand()], soil_at).with_blend_width(0.8),
     ));
-    let stones = (-4..=4).fold(Kit::default(), |kit, index| {
-        let wobble = ops::sin(index as f32 * 2.1);
-        let centre = vec3(0.31 * index as f32, 0.0, STONE + 0.05 * wobble);
-        kit.blob(
-            centre,
-            vec3(0.17, 0.09 + 0.025 * wobble, 0.12),
-            wobble,
-            Color::srgb(0.42, 0.4, 0.37),
+    let (bark, knot) = (Color::srgb(0.4, 0.33, 0.27), |index: i8| {
+        let along = f32::from(index);
+        vec3(
+            0.3 * along,
+            0.035 + 0.015 * ops::sin(2.1 * along),
+            BRANCH + 0.06 * ops::sin(1.3 * along),
         )
     });
-    commands.spawn(workshop.finish(stones, 0.9));
+    let twigs = Kit::default().rod(knot(2), knot(3) + vec3(0.1, 0.2, 0.25), 0.016, bark).rod(
+        knot(-2),
+        knot(-1) + vec3(0.0, 0.03, -0.3),
+        0.02,
+        bark,
+    );
+    let branch = (-4..5).fold(twigs, |kit, it| {
+        kit.rod(knot(it), knot(it + 1), 0.042 - 0.004 * f32::from(it), bark)
+    });
+    commands.spawn(workshop.finish(branch, 0.9));
     commands.spawn(Camera3d::default());
     commands.spawn((
         DirectionalLight::default(),
-        Transform::default().looking_to(vec3(1.0, -0.42, -0.55), Vec3::Y),
+        Transform::default().looking_to(vec3(0.45, -0.42, 1.0), Vec3::Y),
     ));
 }
 
@@ -80,7 +87,7 @@ fn land(at: Vec2) -> f32 {
     let swell = 1.2
         + ops::sin(0.11 * at.x + 0.13 * at.y) * ops::sin(0.17 * at.y)
         + 0.3 * ops::sin(0.29 * at.x);
-    4.0 * away * away / (1.0 + away) * swell.min(2.0) / 2.0
+    4.0 * away * away / (1.0 + away) * swell / 3.0
 }
 
 fn start_run(
@@ -119,7 +126,7 @@ fn run(
     }
     let stance = gait::stance(vec2(run.lane, START), time.elapsed_secs() - run.started, &terrain);
     figure.pose(&stance, &mut limbs);
-    run.tripped = stance.pelvis.translation.z < STONE - 0.1;
+    run.tripped = stance.pelvis.translation.z < BRANCH - 0.1;
     if run.tripped {
         let tumble =
             Velocity { linear: vec3(0.0, 0.4, -gait::SPEED), angular: vec3(-3.2, 0.3, 0.0) };

@@ -49,9 +49,9 @@ fn dress(
     };
     commands.entity(sun).insert(cascades.build());
     light.shadow_maps_enabled = true;
-    light.shadow_depth_bias = 0.006;
+    light.shadow_depth_bias = 0.008;
     commands.entity(*camera).insert((
-        Exposure { ev100: 12.9 },
+        Exposure { ev100: 13.0 },
         Tonemapping::AcesFitted,
         Bloom { intensity: 0.06, ..Bloom::NATURAL },
     ));
@@ -59,9 +59,14 @@ fn dress(
     if adapter.is_some_and(|it| draws_atmosphere(&it)) {
         light.illuminance = lux::RAW_SUNLIGHT;
         commands.spawn(Atmosphere::earth(media.add(ScatteringMedium::earth(256, 256))));
-        commands.insert_resource(GlobalAmbientLight::NONE);
+        // Sunlight that comes back off the ground.
+        commands.insert_resource(GlobalAmbientLight {
+            color: Color::srgb(1.0, 0.8, 0.62),
+            brightness: 900.0,
+            ..default()
+        });
         let sky_light =
-            AtmosphereEnvironmentMapLight { size: UVec2::splat(128), intensity: 1.5, ..default() };
+            AtmosphereEnvironmentMapLight { size: UVec2::splat(128), intensity: 1.3, ..default() };
         commands.entity(*camera).insert((AtmosphereSettings::default(), sky_light));
     } else {
         (light.illuminance, light.color) = (80_000.0, Color::srgb(1.0, 0.9, 0.76));

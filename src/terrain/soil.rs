@@ -171,13 +171,13 @@ impl Default for SoilStrength {
 impl Default for SoilSpray {
     fn default() -> Self {
         Self {
-            adhesion: 0.0005,
-            decay_time: 0.008,
-            release_speed: 2.0,
+            adhesion: 0.0007,
+            decay_time: 0.003,
+            release_speed: 1.5,
             speed_exponent: 1.0,
-            particle_volume: 8e-7,
+            particle_volume: 1e-6,
             scatter: 0.3,
-            drag: 1.5,
+            drag: 3.0,
         }
     }
 }

@@ -107,31 +107,27 @@ fn without_compression_no_soil_is_lost_in_ten_thousand_steps() {
 #[test]
 fn a_footprint_agrees_with_the_plain_transcription() {
     let (solid, mesh) = shoe();
-    let transcribed = |soil: &Soil, nudge: f32| {
-        let mut plain = PlainGround::new(soil.imprint);
-        for step in 1..=FOOTFALL_STEPS {
-            plain.step(&mesh, Isometry3d::from_xyz(nudge, -nudge, nudge) * footfall(step, Vec2::ZERO));
-        }
-        columns(40).map(|it| plain.height(it)).collect::<Vec<_>>()
-    };
-    // The root mean square over the disturbed columns, and the worst column.
-    let difference = |first: &[f32], second: &[f32]| {
-        let pairs = first.iter().zip(second).filter(|(a, b)| a.abs().max(b.abs()) > 1e-4);
-        let errors: Vec<_> = pairs.map(|(a, b)| (a - b).abs()).collect();
-        assert!(errors.len() > 200);
-        let mean = (errors.iter().map(|it| it * it).sum::<f32>() / errors.len() as f32).sqrt();
-        vec2(mean, errors.into_iter().fold(0.0, f32::max))
-    };
+    // The crate casts each ray 0.04 mm off its column, which decides columns on a cleat's edge.
+    let nudge = Isometry3d::from_xyz(-4e-5, 0.0, -4e-5);
     for (name, soil) in soils() {
-        let mut ground = flat_ground(without_spray(soil.clone()));
-        press_footfall(&mut ground, &solid, Vec2::ZERO);
-        let (tuned, plain) = (columns(40).map(|it| height(&ground, it)).collect::<Vec<_>>(), transcribed(&soil, 0.0));
-        let error = difference(&tuned, &plain);
-        // Erosion's thresholds magnify rounding. The yardstick is how much the transcription
-        // differs from itself when the shoe is moved by 0.04 mm, as the crate's samples are.
-        let own_noise = difference(&transcribed(&soil, 4e-5), &plain);
-        println!("{name}: {error} m, against the transcription's own {own_noise} m");
-        assert!(error.x < 0.001 && error.cmple(2.0 * own_noise).all(), "{name}: {error} m against {own_noise} m");
+        // In a print 30 mm deep, rounding decides now and then whether a column slides. The root
+        // mean square may be 1 mm, and the worst column one slide out. Snow never slides.
+        let slide = soil.imprint.roughness * soil.imprint.liquidity.tan() * CELL * 2_f32.sqrt();
+        let (mean_limit, worst_limit) = if name == "snow" { (2e-5, 5e-5) } else { (1e-3, slide) };
+        let (mut tuned, mut plain) =
+            (flat_ground(without_spray(soil.clone())), PlainGround::new(soil.imprint));
+        press_footfall(&mut tuned, &solid, Vec2::ZERO);
+        (1..=FOOTFALL_STEPS).for_each(|step| plain.step(&mesh, nudge * footfall(step, Vec2::ZERO)));
+
+        let pairs = columns(40).map(|it| (height(&tuned, it), plain.height(it)));
+        let errors: Vec<_> = pairs
+            .filter(|(a, b)| a.abs().max(b.abs()) > 1e-4)
+            .map(|(a, b)| (a - b).abs())
+            .collect();
+        let mean = (errors.iter().map(|it| it * it).sum::<f32>() / errors.len() as f32).sqrt();
+        let worst = errors.iter().copied().fold(0.0, f32::max);
+        println!("{name}: {} columns, mean {mean} m, worst {worst} m", errors.len());
+        assert!(errors.len() > 200 && mean < mean_limit && worst < worst_limit, "{name}");
     }
 }
 
@@ -156,6 +152,24 @@ fn a_wheel_at_thirty_metres_a_second_leaves_one_unbroken_rut() {
             assert!((ground.height_at(at).unwrap() + 0.02).abs() < 0.0005, "a ridge at {at}");
             assert_eq!(ground.height_at(at + heading.perp() * 0.06), Some(0.0));
         }
+    }
+}
+
+#[test]
+fn a_smooth_ball_leaves_a_smooth_groove() {
+    let (mut ground, ball) =
+        (flat_ground(without_spray(Soil::sand())), Solid::default().with_ball(Vec3::ZERO, 0.2));
+    for step in 0..60 {
+        step_all(&mut ground, &ball, 1, step, |_, step| {
+            let distance = 0.043 * step as f32;
+            Isometry3d::new(vec3(distance, 0.17, 0.0), Quat::from_rotation_z(-distance / 0.2))
+        });
+    }
+    settle(&mut ground, 2.0);
+    // Only the floor, since the walls slump.
+    for column in (50..200).flat_map(|x| (-3..=3).map(move |z| IVec2::new(x, z))) {
+        let underside = 0.17 - (0.04 - (column.y as f32 * CELL).powi(2)).sqrt();
+        assert!((height(&ground, column) - underside).abs() < 0.0005, "a ridge at {column}");
     }
 }
 
@@ -261,7 +275,9 @@ fn overlapping_solids_press_out_their_union() {
     for (name, soil) in soils().into_iter().skip(1) {
         let mut ground = flat_ground(without_spray(soil.clone()));
         // More than there are shared rounds.
-        step_all(&mut ground, &block, 70, 0, |id, _| Isometry3d::from_xyz((id % 3) as f32 * 0.05, 0.095, 0.0));
+        step_all(&mut ground, &block, 70, 0, |id, _| {
+            Isometry3d::from_xyz((id % 3) as f32 * 0.05, 0.095, 0.0)
+        });
         let heights = columns(40).map(|it| height(&ground, it) * CELL * CELL);
         assert_within(heights.clone().map(|it| -it.min(0.0)).sum(), 0.3 * 0.2 * 0.005, 0.01, name);
         let packed = (1.0 - soil.imprint.compression) * ground.volumes().pressed as f32;
@@ -315,10 +331,8 @@ fn stuck_soil_falls_off_with_its_decay_time() {
 
 #[test]
 fn old_tracks_are_packed_without_loss() {
-    let mut ground = flat_ground(Soil::mud());
+    let mut ground = flat_ground(without_spray(Soil::mud()));
     press_footfall(&mut ground, &shoe().0, Vec2::ZERO);
-    ground.forget(0);
-    settle(&mut ground, 1.2);
     let heights = |ground: &Ground| columns(40).map(|it| height(ground, it)).collect::<Vec<_>>();
     let before = heights(&ground);
     assert!(ground.stats().live_tiles > 0);

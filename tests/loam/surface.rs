@@ -2,7 +2,10 @@
 
 use bevy::prelude::*;
 use bevy_loam::prelude::*;
-use bevy_rapier3d::prelude::*;
+use bevy_rapier3d::{
+    parry::shape::{Shape, TypedShape},
+    prelude::*,
+};
 
 use crate::world::*;
 
@@ -295,14 +298,29 @@ fn every_solid_shape_prints_its_underside() {
                 .map(|it| vec2((it % 80 - 40) as f32, (it / 80 - 40) as f32) / 100.0)
                 .collect();
             let pose = bevy_rapier3d::rapier::math::Pose::from_parts(at, turn);
+            // Parry's distances to a rounded shape are millimetres out, but those to its core are exact.
+            let (core, border): (&dyn Shape, f32) = match shape.raw.as_typed_shape() {
+                TypedShape::RoundCuboid(it) => (&it.inner_shape, it.border_radius),
+                TypedShape::RoundCylinder(it) => (&it.inner_shape, it.border_radius),
+                TypedShape::RoundCone(it) => (&it.inner_shape, it.border_radius),
+                TypedShape::RoundConvexPolyhedron(it) => (&it.inner_shape, it.border_radius),
+                _ => (&*shape.raw, 0.0),
+            };
             let (mut printed, mut wrong) = (0, 0);
             for (point, height) in points.iter().zip(world.heights(points.clone())) {
                 // Rising by the distance to the shape, because parry's ray misses a capsule's end by 7 mm.
-                let gap = |y: f32| shape.raw.distance_to_point(&pose, vec3(point.x, y, point.y), true);
-                let climb = std::iter::successors(Some(-0.5), |&y| (y < 0.0 && gap(y) > 2e-5).then(|| y + gap(y)));
+                let gap = |y: f32| {
+                    core.distance_to_point(&pose, vec3(point.x, y, point.y), true) - border
+                };
+                let climb = std::iter::successors(Some(-0.5), |&y| {
+                    (y < 0.0 && gap(y) > 2e-5).then(|| y + gap(y))
+                });
                 let expected = climb.last().unwrap().min(0.0);
                 printed += usize::from(expected < 0.0);
-                wrong += usize::from((height - expected).abs() > 0.002);
+                // On a steep face, a hair's breadth sideways is a long way down.
+                let on_face = height < 0.0 && gap(height).abs() < 0.001 && gap(height - 0.02) > 0.0;
+                wrong +=
+                    usize::from((height - expected).abs() > if on_face { 0.02 } else { 0.002 });
             }
             // A column that grazes an upright side may fall either way.
             assert!(

@@ -19,6 +19,8 @@ use crate::random::Random;
 /// Width of a site, in metres, on all but large solids.
 const SITE: f32 = 0.04;
 const MAX_SITES: usize = 512;
+const MAX_PARTICLES_A_SITE: Ticks = 16;
+const MAX_CHANCES_A_STEP: usize = 8;
 const MAX_PICKS_A_STEP: usize = 64;
 /// A site this close to the ground is still in contact, and sheds nothing.
 const CONTACT_GAP: f32 = 0.005;
@@ -30,6 +32,8 @@ struct Site {
     /// In ticks of one column.
     volume: Ticks,
     soil: u8,
+    /// The share of the step that was still to come when it last picked soil up.
+    since: f32,
 }
 
 /// What one solid carries.
@@ -86,13 +90,14 @@ impl Coat {
             // The column was pressed last when the solid's centre was nearest to it.
             let run = sweep.travel.xz();
             let remaining = (sweep.end.xz() - at).dot(run) / run.length_squared().max(1e-12);
-            let pose = sweep.before_end(remaining.clamp(0.0, 1.0));
+            let remaining = remaining.clamp(0.0, 1.0);
+            let pose = sweep.before_end(remaining);
             let touched = Vec3::new(at.x, to_metres(patch.height[index]), at.y);
             let point = Vec3::from(pose.inverse_transform_point(touched));
             if let Some(site) = self.site((point / width).floor().as_ivec3(), point) {
                 let taken = i64::from((full - site.volume).max(0)).min(available - lifted);
                 site.volume += taken as Ticks;
-                site.soil = soil as u8;
+                (site.soil, site.since) = (soil as u8, remaining);
                 lifted += taken;
             }
         }
@@ -102,7 +107,7 @@ impl Coat {
     fn site(&mut self, key: IVec3, point: Vec3) -> Option<&mut Site> {
         let known = self.sites.iter().position(|site| site.key == key);
         if known.is_none() && self.sites.len() < MAX_SITES {
-            self.sites.push(Site { key, point, volume: 0, soil: 0 });
+            self.sites.push(Site { key, point, volume: 0, soil: 0, since: 1.0 });
             return self.sites.last_mut();
         }
         self.sites.get_mut(known?)
@@ -118,29 +123,35 @@ impl Coat {
     ) {
         let Self { sites, random } = self;
         let spread = site_width(solid, surface.cell) / 2.0;
-        for site in sites.iter_mut() {
+        for site in sites.iter_mut().filter(|site| site.volume > 0) {
             let soils = &surface.soils.soils;
             let spray = &soils[usize::from(site.soil).min(soils.len() - 1)].spray;
             let particle = column_ticks(spray.particle_volume, surface.cell).max(1);
-            let particle = particle.max(site.volume / 16).min(site.volume);
-            let leaving = site.volume as f32 * -ops::exp_m1(-duration / spray.decay_time);
-            let count = (leaving / particle.max(1) as f32 + random.unit()) as usize;
-            for _ in 0..count {
-                let remaining = random.unit();
-                let pose = sweep.before_end(remaining);
-                let velocity = sweep.movement(pose, site.point) / duration;
-                let speed = velocity.length();
-                let chance = ops::powf(speed / spray.release_speed, spray.speed_exponent);
-                let from = pose * site.point;
-                if chance <= random.unit() || from.y < surface.height(from.xz()) + CONTACT_GAP {
-                    continue;
-                }
-                let velocity = velocity + random.in_ball() * spray.scatter * speed;
-                let position = from + random.in_ball() * spread + velocity * remaining * duration;
-                let volume = particle.min(site.volume);
-                site.volume -= volume;
-                if volume > 0 {
+            let count = ((site.volume + particle / 2) / particle).clamp(1, MAX_PARTICLES_A_SITE);
+            let since = std::mem::replace(&mut site.since, 1.0);
+            let share = site.volume / count;
+            for unvisited in (1..=count).rev() {
+                // Eq. 3 for one particle: its chances to fall come at exponential intervals.
+                let mut remaining = since;
+                for _ in 0..MAX_CHANCES_A_STEP {
+                    remaining += ops::ln(1.0 - random.unit()) * spray.decay_time / duration;
+                    if remaining < 0.0 {
+                        break;
+                    }
+                    let pose = sweep.before_end(remaining);
+                    let velocity = sweep.movement(pose, site.point) / duration;
+                    let (from, speed) = (pose * site.point, velocity.length());
+                    let chance = ops::powf(speed / spray.release_speed, spray.speed_exponent);
+                    if chance <= random.unit() || from.y < surface.height(from.xz()) + CONTACT_GAP {
+                        continue;
+                    }
+                    let velocity = velocity + random.in_ball() * spray.scatter * speed;
+                    let position =
+                        from + random.in_ball() * spread + velocity * remaining * duration;
+                    let volume = share + if unvisited == 1 { site.volume % share } else { 0 };
+                    site.volume -= volume;
                     shed.push(Particle::new(position, velocity, volume, site.soil, random.unit()));
+                    break;
                 }
             }
         }

@@ -79,7 +79,8 @@ pub(crate) fn collide(
             hits.push(Hit {
                 index: index as u32,
                 lowered: before - after,
-                moved: (before - after - brushed_aside) as f32 * compression + brushed_aside as f32 * loose_compression,
+                moved: (before - after - brushed_aside) as f32 * compression
+                    + brushed_aside as f32 * loose_compression,
             });
         }
     }

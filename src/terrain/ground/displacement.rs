@@ -8,7 +8,7 @@ use multiversion::multiversion;
 
 use super::{
     collision::Hit,
-    contour::ContourMap,
+    contour::{ContourMap, Pusher},
     grid::{Ticks, neighbour_steps},
     patch::{Patch, zero},
     tile::add_loose,
@@ -23,7 +23,7 @@ pub(crate) struct Displacement {
 
 impl Displacement {
     /// Moves the soil of `hits` outward, less the `lifted` ticks that stuck to the solid.
-    pub fn run(&mut self, patch: &mut Patch, hits: &[Hit], tag: i32, lifted: i64) {
+    pub fn run(&mut self, patch: &mut Patch, hits: &[Hit], pusher: &Pusher, lifted: i64) {
         let pressed: i64 = hits.iter().map(|hit| i64::from(hit.lowered)).sum();
         let load_of = |hit: &Hit| f64::from(hit.moved);
         let left_behind = (pressed - lifted) as f64 / pressed.max(1) as f64;
@@ -32,7 +32,7 @@ impl Displacement {
             return;
         }
 
-        self.contours.build(patch, hits, tag);
+        self.contours.build(patch, hits, pusher);
         let (levels, loads) = (&self.contours.levels, &mut self.loads);
         zero(loads, patch.area.len());
         for hit in hits {

@@ -114,13 +114,40 @@ fn lanes(values: &[i32], start: usize) -> &[i32; LANES] {
     values[start..].first_chunk().expect("buffers are padded")
 }
 
-#[multiversion(targets = "simd")]
+/// A quick test that spares most columns the full one.
+#[inline(always)]
+fn may_slide(
+    heights: &[Ticks],
+    start: usize,
+    steps: &[isize; 8],
+    slopes: &Slopes,
+    sources: &[i32; LANES],
+) -> bool {
+    let mut ceiling = [Ticks::MAX; LANES];
+    for (direction, step) in steps.iter().enumerate() {
+        let limit = slopes.inside[direction / 4].min(slopes.outside[direction / 4]);
+        let beside = lanes(heights, start.wrapping_add_signed(*step));
+        for lane in 0..LANES {
+            ceiling[lane] = ceiling[lane].min(beside[lane] + limit);
+        }
+    }
+    let heights = lanes(heights, start);
+    (0..LANES).fold(0, |any, lane| any | (ceiling[lane] - heights[lane]) & sources[lane]) < 0
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2", "x86_64+sse4.2"))]
 fn find_outflow(patch: &Patch, slopes: &Slopes, sources: &[i32], outflow: &mut [i32]) -> Outcome {
     let width = patch.area.width();
     let steps = neighbour_steps(width);
     let (mut any_moving, mut any_steep) = ([0; LANES], [0; LANES]);
     for start in (width + 1..patch.area.len() - width - 1).step_by(LANES) {
         let (height, base) = (lanes(&patch.height, start), lanes(&patch.base, start));
+        let sources = lanes(sources, start);
+        let outflow = &mut outflow[start + width + 1..][..LANES];
+        if !may_slide(&patch.height, start, &steps, slopes, sources) {
+            outflow.fill(0);
+            continue;
+        }
         let (mut sum, mut count) = ([0; LANES], [0; LANES]);
         let (mut directions, mut steep) = ([0; LANES], [0; LANES]);
         for (direction, step) in steps.into_iter().enumerate() {
@@ -143,8 +170,6 @@ fn find_outflow(patch: &Patch, slopes: &Slopes, sources: &[i32], outflow: &mut [
                 steep[lane] |= slides & -i32::from(drop > stop);
             }
         }
-        let sources = lanes(sources, start);
-        let outflow = &mut outflow[start + width + 1..][..LANES];
         for lane in 0..LANES {
             let count = count[lane].max(1) as f32;
             let share = slopes.roughness * sum[lane].clamp(0, 1 << 22) as f32 / (count * count);
@@ -158,13 +183,22 @@ fn find_outflow(patch: &Patch, slopes: &Slopes, sources: &[i32], outflow: &mut [
     Outcome { moving: any_moving != [0; LANES], steep: any_steep != [0; LANES] }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2", "x86_64+sse4.2"))]
 fn find_gains(area: Area, outflow: &[i32], gains: &mut [Ticks]) {
     let steps = neighbour_steps(area.width());
     for start in (0..area.len()).step_by(LANES) {
         let centre = start + area.width() + 1;
         let own = lanes(outflow, centre);
         let mut gain = [0; LANES];
+        let mut nearby = *own;
+        for step in steps {
+            let beside = lanes(outflow, centre.wrapping_add_signed(step));
+            (0..LANES).for_each(|lane| nearby[lane] |= beside[lane]);
+        }
+        if nearby.iter().fold(0, |any, it| any | it) == 0 {
+            gains[start..start + LANES].fill(0);
+            continue;
+        }
         for (direction, step) in steps.into_iter().enumerate() {
             let giver = lanes(outflow, centre.wrapping_add_signed(-step));
             let given =

@@ -5,6 +5,7 @@ use bevy::math::{IVec2, Isometry3d, Vec2, Vec3, Vec3Swizzles};
 use super::{
     adhesion::Coat,
     collision::{Hit, Press, TOUCH, collide},
+    contour::Pusher,
     displacement::Displacement,
     erosion::{Erosion, Slopes},
     grid::{Area, to_metres},
@@ -124,7 +125,8 @@ pub(crate) struct Imprint {
     /// An earlier footprint that lies outside [`area`](Self::area).
     pub abandoned: Area,
     pub patch: Patch,
-    pub changed: Area,
+    /// Whether the patch has anything to store.
+    pub changed: bool,
     pub shed: Vec<Particle>,
     pub print: Print,
 }
@@ -236,10 +238,13 @@ impl Imprint {
 
         let path = (stroke.solid, &visitor.sweep);
         let lifted = visitor.coat.pick_up(surface, path, patch, &self.hits);
-        self.displacement.run(patch, &self.hits, tag, lifted);
+        let is_passing = sweep.travel.xz().length() > sweep.travel.y.abs().max(TOUCH);
+        let heading = if is_passing { sweep.travel.xz() } else { Vec2::ZERO };
+        let pusher = Pusher { tag, centre: self.print.centre.xz() / surface.cell, heading };
+        self.displacement.run(patch, &self.hits, &pusher, lifted);
         self.erosion.collapse(patch, &firmest_slopes(surface, self.area));
         visitor.footprint = patch.area.around(&patch.cover, |cover| cover == tag);
-        self.changed = self.area;
+        self.changed = true;
     }
 }
 

@@ -34,6 +34,7 @@ pub(crate) fn block_of(plane: &[i32; TILE_COLUMNS], block: usize) -> [i32; BLOCK
 }
 
 impl PackedPlane {
+    #[inline(always)]
     pub fn new(plane: &[i32; TILE_COLUMNS]) -> Self {
         let mut blocks = [Block::default(); BLOCKS];
         let mut words = [0_u64; TILE_COLUMNS / 2];
@@ -86,6 +87,10 @@ impl PackedPlane {
             x += run.len();
             values = rest;
         }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.words.is_empty() && self.blocks.iter().all(|block| block.least == 0)
     }
 
     pub fn heap_bytes(&self) -> usize {

@@ -5,8 +5,7 @@ use multiversion::multiversion;
 use super::{
     grid::{Area, Ticks},
     surface::Surface,
-    tile::Plane,
-    tracks::Tracks,
+    tile::{LiveTile, Plane},
 };
 
 /// Columns that the vector loops handle at once. Each buffer has this many spare at its end.
@@ -37,9 +36,9 @@ impl Patch {
         load_shape(self, surface, area);
     }
 
-    /// Writes the columns of `changed` back.
-    pub fn store(&self, tracks: &mut Tracks, changed: Area) {
-        store(self, tracks, changed);
+    /// Writes back the columns that lie in `tile`.
+    pub fn store(&self, tile: &mut LiveTile) {
+        store(self, tile);
     }
 }
 
@@ -65,9 +64,9 @@ fn load_shape(patch: &mut Patch, surface: &Surface, area: Area) {
 }
 
 #[multiversion(targets = "simd")]
-fn store(patch: &Patch, tracks: &mut Tracks, changed: Area) {
-    tracks.edit(
-        changed,
+fn store(patch: &Patch, tile: &mut LiveTile) {
+    tile.edit(
+        patch.area,
         #[inline(always)]
         |row, [offsets, pressed, loose, cover]| {
             let columns = patch.area.index(row)..patch.area.index(row) + offsets.len();
@@ -80,4 +79,5 @@ fn store(patch: &Patch, tracks: &mut Tracks, changed: Area) {
             cover.copy_from_slice(&patch.cover[columns]);
         },
     );
+    tile.covered = tile.planes[Plane::Cover as usize].iter().fold(0, |any, it| any | it) != 0;
 }

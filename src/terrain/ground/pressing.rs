@@ -66,11 +66,11 @@ impl Pressing {
             parallel::for_each(jobs, max_threads, |(job, imprint)| {
                 imprint.deform(surface, &strokes[job.stroke], &mut job.visitor, seconds);
             });
-            for (job, imprint) in self.jobs.iter().zip(&self.imprints) {
-                if job.round == round {
-                    imprint.patch.store(&mut surface.tracks, imprint.changed);
-                }
-            }
+            let imprints = &self.imprints;
+            let changed =
+                (0..count).filter(|&it| self.jobs[it].round == round && imprints[it].changed);
+            let areas = changed.map(|it| (it, imprints[it].area));
+            surface.tracks.edit_all(areas, max_threads, |it, tile| imprints[it].patch.store(tile));
         }
 
         for (job, imprint) in self.jobs.drain(..).zip(&mut self.imprints) {
@@ -126,7 +126,9 @@ fn dismiss(mut visitor: Visitor, surface: &mut Surface, spray: &mut Spray) {
 }
 
 fn uncover(surface: &mut Surface, area: Area, tag: i32) {
-    surface.tracks.edit(area, |_, [.., cover]| {
-        cover.iter_mut().filter(|it| **it == tag).for_each(|it| *it = 0);
+    surface.tracks.edit(area, |tile| {
+        tile.edit(area, |_, [.., cover]| {
+            cover.iter_mut().filter(|it| **it == tag).for_each(|it| *it = 0)
+        });
     });
 }

@@ -9,7 +9,7 @@ use super::{
     surface::Surface,
 };
 
-const BISECTIONS: usize = 16;
+const BISECTIONS: usize = 24;
 
 impl Surface {
     /// The distance at which a ray first crosses the surface, from either side, in lengths of

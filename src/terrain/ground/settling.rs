@@ -3,14 +3,11 @@
 //! The paper erodes only inside each body's bounding box, so its result depends on how long the
 //! body stays. Here each tile keeps track of its own restless columns.
 
-use multiversion::multiversion;
-
 use super::{
     erosion::{Erosion, Slopes},
     grid::{Area, Ticks},
     patch::Patch,
     surface::Surface,
-    tracks::Tracks,
 };
 use crate::parallel;
 
@@ -27,8 +24,8 @@ pub(crate) struct Settling {
 struct Batch {
     patch: Patch,
     erosion: Erosion,
-    changed: Vec<Area>,
-    /// The gains of each changed area, one area after another.
+    /// Each changed area, and where its gains start.
+    changed: Vec<(Area, usize)>,
     gains: Vec<Ticks>,
 }
 
@@ -45,9 +42,15 @@ impl Settling {
         parallel::for_each(self.batches.iter_mut().zip(jobs), max_threads, |(batch, areas)| {
             batch.erode(surface, areas);
         });
-        for batch in &self.batches[..count] {
-            pour(batch, &mut surface.tracks);
-        }
+        let batches = &self.batches[..count];
+        let areas = batches.iter().enumerate().flat_map(|(index, batch)| {
+            (index * TILES_A_BATCH..).zip(batch.changed.iter().map(|(area, _)| *area))
+        });
+        surface.tracks.edit_all(areas, max_threads, |number, tile| {
+            let batch = &batches[number / TILES_A_BATCH];
+            let (area, first_gain) = batch.changed[number % TILES_A_BATCH];
+            tile.pour(area, &batch.gains[first_gain..]);
+        });
     }
 }
 
@@ -63,20 +66,11 @@ impl Batch {
             }
             self.patch.load_shape(surface, area.grown(1));
             let changed = self.erosion.single_pass(&self.patch, &slopes);
+            self.changed.push((changed, self.gains.len()));
             for row in changed.rows() {
                 let gains = &self.erosion.gains[self.patch.area.index(row)..];
                 self.gains.extend_from_slice(&gains[..changed.width()]);
             }
-            self.changed.push(changed);
         }
-    }
-}
-
-#[multiversion(targets = "simd")]
-fn pour(batch: &Batch, tracks: &mut Tracks) {
-    let mut gains = &batch.gains[..];
-    for &area in &batch.changed {
-        tracks.pour(area, gains);
-        gains = &gains[area.len()..];
     }
 }

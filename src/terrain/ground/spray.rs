@@ -88,5 +88,6 @@ fn land(surface: &mut Surface, particle: &Particle) {
     let column = (at / surface.cell).round().as_ivec2();
     let mut amounts = MOUND.map(|weight| particle.volume / 16 * weight);
     amounts[4] += particle.volume % 16;
-    surface.tracks.pour(Area::new(column - 1, IVec2::splat(3)), &amounts);
+    let area = Area::new(column - 1, IVec2::splat(3));
+    surface.tracks.edit(area, |tile| tile.pour(area, &amounts));
 }

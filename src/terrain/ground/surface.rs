@@ -43,10 +43,7 @@ impl Surface {
     pub fn track_at(&self, plane: Plane, at: Vec2) -> f32 {
         let along = at / self.cell;
         let first = along.floor();
-        let mut corners = [0; 4];
-        let area = Area::new(first.as_ivec2(), IVec2::splat(2));
-        self.tracks.read(area, [(plane, &mut corners)]);
-        let [a, b, c, d] = corners.map(to_metres);
+        let [a, b, c, d] = self.tracks.square(plane, first.as_ivec2()).map(to_metres);
         let t = along - first;
         let (near, far) = (a + (b - a) * t.x, c + (d - c) * t.x);
         near + (far - near) * t.y

@@ -1,6 +1,7 @@
 //! A square of disturbed columns, either live or packed.
 
 use bevy::math::IVec2;
+use multiversion::multiversion;
 
 use super::{
     grid::{Area, TILE, TILE_COLUMNS, Ticks},
@@ -37,11 +38,16 @@ pub(crate) fn add_loose(pressed: &mut Ticks, loose: &mut Ticks, amount: Ticks) {
 /// The strength of a tile that has not begun to fade.
 pub(crate) const UNFADED: i32 = 16;
 
+pub(crate) type Planes = [[i32; TILE_COLUMNS]; PLANES.len()];
+
 pub(crate) struct LiveTile {
     pub at: IVec2,
-    pub planes: [[i32; TILE_COLUMNS]; PLANES.len()],
-    /// No offset is above this.
+    pub planes: Box<Planes>,
+    /// Whether any column may be covered. Most tiles have none, and are spared reading that plane.
+    pub covered: bool,
+    /// No offset is above the first, and none that has changed is below the second.
     pub rise: Ticks,
+    pub fall: Ticks,
     /// The columns from which soil may still slide.
     pub restless: Area,
     /// The settling pass in which it last changed.
@@ -62,39 +68,108 @@ pub(crate) struct PackedTile {
 }
 
 impl LiveTile {
-    pub fn untouched(at: IVec2) -> Self {
+    /// `spare` is memory to use again.
+    pub fn untouched(at: IVec2, spare: Option<Box<Planes>>) -> Self {
+        let mut planes = spare.unwrap_or_else(|| Box::new([[0; TILE_COLUMNS]; PLANES.len()]));
+        planes.as_flattened_mut().fill(0);
         Self {
             at,
-            planes: [[0; TILE_COLUMNS]; PLANES.len()],
+            planes,
+            covered: false,
             rise: 0,
+            fall: 0,
             restless: Area::EMPTY,
             changed_at: 0,
             unseen: false,
         }
     }
 
+    /// Calls `change` on this tile's part of each row of `area`, with the row's first column and its
+    /// values in each [`Plane`]. Soil in and around the area may slide afterwards.
+    #[inline(always)]
+    pub fn edit(&mut self, area: Area, mut change: impl FnMut(IVec2, [&mut [i32]; PLANES.len()])) {
+        let whole = Area::of_tile(self.at);
+        self.restless = self.restless.union(whole.intersect(area.grown(1)));
+        let part = whole.intersect(area);
+        if part.is_empty() {
+            return;
+        }
+        let [offsets, pressed, loose, cover] = &mut *self.planes;
+        for row in part.rows() {
+            let (from, to) = (whole.index(row), whole.index(row) + part.width());
+            change(
+                row,
+                [
+                    &mut offsets[from..to],
+                    &mut pressed[from..to],
+                    &mut loose[from..to],
+                    &mut cover[from..to],
+                ],
+            );
+        }
+        let (mut rise, mut fall) = (self.rise, self.fall);
+        for &offset in &offsets[whole.index(part.min)..=whole.index(part.max - 1)] {
+            (rise, fall) = (rise.max(offset), fall.min(offset));
+        }
+        (self.rise, self.fall, self.unseen) = (rise, fall, true);
+    }
+
+    /// Adds loose soil to the columns of `area`, or takes it away. `amounts` is row by row.
+    pub fn pour(&mut self, area: Area, amounts: &[Ticks]) {
+        pour(self, area, amounts);
+    }
+
     pub fn restore(&mut self, packed: &PackedTile) {
-        for plane in PLANES {
+        for plane in PLANES.into_iter().filter(|it| TileView::Packed(packed).may_have(*it)) {
             let rows = self.planes[plane as usize].chunks_exact_mut(TILE as usize);
             for (z, row) in rows.enumerate() {
                 TileView::Packed(packed).read(plane, z * TILE as usize, row);
             }
         }
         self.rise = packed.rise;
+        self.covered = TileView::Packed(packed).may_have(Plane::Cover);
     }
 
     /// `None` if nothing in the tile differs from untouched ground.
     pub fn pack(&self, serial: u64) -> Option<PackedTile> {
-        let any = self.planes.as_flattened().iter().fold(0, |any, it| any | it);
-        let offsets = &self.planes[Plane::Offset as usize];
-        (any != 0).then(|| PackedTile {
-            planes: self.planes.each_ref().map(PackedPlane::new),
-            means: [Plane::Offset, Plane::Pressed].map(|it| TileView::Live(self).block_means(it)),
-            rise: offsets.iter().copied().fold(0, Ticks::max),
-            strength: UNFADED,
-            serial,
-        })
+        pack(self, serial)
     }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2", "x86_64+sse4.2"))]
+fn pour(tile: &mut LiveTile, area: Area, amounts: &[Ticks]) {
+    tile.edit(
+        area,
+        #[inline(always)]
+        |row, [offsets, pressed, loose, _]| {
+            let columns = offsets.iter_mut().zip(pressed).zip(loose);
+            for (((offset, pressed), loose), &amount) in columns.zip(&amounts[area.index(row)..]) {
+                *offset += amount;
+                add_loose(pressed, loose, amount);
+            }
+        },
+    );
+}
+
+#[multiversion(targets = "simd")]
+fn pack(tile: &LiveTile, serial: u64) -> Option<PackedTile> {
+    let any = tile.planes.as_flattened().iter().fold(0, |any, it| any | it);
+    let [offsets, pressed, loose, cover] = &*tile.planes;
+    if any == 0 {
+        return None;
+    }
+    Some(PackedTile {
+        planes: [
+            PackedPlane::new(offsets),
+            PackedPlane::new(pressed),
+            PackedPlane::new(loose),
+            PackedPlane::new(cover),
+        ],
+        means: [Plane::Offset, Plane::Pressed].map(|it| TileView::Live(tile).block_means(it)),
+        rise: offsets.iter().copied().fold(0, Ticks::max),
+        strength: UNFADED,
+        serial,
+    })
 }
 
 impl PackedTile {
@@ -130,6 +205,15 @@ impl TileView<'_> {
                     values.iter_mut().for_each(|it| *it = tile.faded(*it));
                 }
             }
+        }
+    }
+
+    /// False only if the plane is all zero.
+    #[inline(always)]
+    pub fn may_have(self, plane: Plane) -> bool {
+        match self {
+            Self::Live(tile) => tile.covered || !matches!(plane, Plane::Cover),
+            Self::Packed(tile) => !tile.planes[plane as usize].is_zero(),
         }
     }
 

@@ -8,19 +8,22 @@ use std::collections::VecDeque;
 use bevy::{math::IVec2, platform::collections::HashMap};
 
 use super::{
-    grid::{Area, TILE, Ticks},
-    tile::{LiveTile, PackedTile, Plane, TileView, add_loose},
+    grid::{Area, TILE, Ticks, tile_of},
+    tile::{LiveTile, PackedTile, Plane, Planes, TileView},
 };
+use crate::parallel;
 
 /// Settling passes for which a tile must lie still before it is packed.
-const PASSES_BEFORE_PACKING: u64 = 90;
-/// The most tiles packed in one pass, so that a big print does not make a slow frame.
-const PACKINGS_A_PASS: usize = 64;
+const PASSES_BEFORE_PACKING: u64 = 60;
+/// One pass packs this many tiles and a share of the rest, so that a big print makes no slow frame.
+const PACKINGS_A_PASS: usize = 32;
 /// Settling passes between the steps of a fade.
 const PASSES_A_FADE_STEP: u64 = 8;
 /// The share of the budget at which fading starts, which leaves room for it to be slow.
 const FADE_FROM: f64 = 0.9;
-const MAX_SPARE_TILES: usize = 16;
+/// Tiles that a thread edits at a time.
+const TILES_A_BATCH: usize = 64;
+const MAX_SPARE_TILES: usize = 32;
 
 enum Slot {
     Live(usize),
@@ -36,11 +39,12 @@ struct Packing {
 }
 
 #[derive(Default)]
-#[expect(clippy::vec_box, reason = "tiles are large, and are moved often")]
 pub(crate) struct Tracks {
     slots: HashMap<IVec2, Slot>,
-    live: Vec<Box<LiveTile>>,
-    spare: Vec<Box<LiveTile>>,
+    live: Vec<LiveTile>,
+    spare: Vec<Box<Planes>>,
+    /// The live tiles to edit, each with the number of an edit. Kept only for its memory.
+    edits: Vec<(usize, usize)>,
     oldest_first: VecDeque<Packing>,
     fading: VecDeque<Packing>,
     fading_bytes: usize,
@@ -70,7 +74,7 @@ impl Tracks {
     }
 
     pub fn live(&self) -> impl ExactSizeIterator<Item = &LiveTile> {
-        self.live.iter().map(|tile| &**tile)
+        self.live.iter()
     }
 
     /// Takes the restless area of each tile, leaving all at rest.
@@ -86,13 +90,27 @@ impl Tracks {
             let Some(tile) = self.tile(at) else { continue };
             let whole = Area::of_tile(at);
             let part = whole.intersect(area);
-            for (plane, buffer) in &mut buffers {
+            for (plane, buffer) in buffers.iter_mut().filter(|(plane, _)| tile.may_have(*plane)) {
                 for row in part.rows() {
                     let values = &mut buffer[area.index(row)..][..part.width()];
                     tile.read(*plane, whole.index(row), values);
                 }
             }
         }
+    }
+
+    /// The four columns of the square whose first corner is `column`, row by row.
+    #[inline]
+    pub fn square(&self, plane: Plane, column: IVec2) -> [i32; 4] {
+        let (mut corners, at) = ([0; 4], tile_of(column));
+        if tile_of(column + 1) != at {
+            self.read(Area::new(column, IVec2::splat(2)), [(plane, &mut corners)]);
+        } else if let Some(tile) = self.tile(at) {
+            let index = Area::of_tile(at).index(column);
+            tile.read(plane, index, &mut corners[..2]);
+            tile.read(plane, index + TILE as usize, &mut corners[2..]);
+        }
+        corners
     }
 
     /// No offset in `area` is above this.
@@ -105,71 +123,74 @@ impl Tracks {
         rises.fold(0, Ticks::max)
     }
 
-    /// Calls `change` on each row of `area` within each tile, with the row's first column and its
-    /// values in each [`Plane`]. Soil in and around the area may slide afterwards.
-    #[inline(always)]
-    pub fn edit(&mut self, area: Area, mut change: impl FnMut(IVec2, [&mut [i32]; 4])) {
-        let stirred = area.grown(1);
-        for at in stirred.tiles().points() {
-            let whole = Area::of_tile(at);
-            let part = whole.intersect(area);
-            let passes = self.passes;
-            let tile = self.wake(at);
-            let (mut rise, mut fall) = (tile.rise, 0);
-            for row in part.rows() {
-                let columns = whole.index(row)..whole.index(row) + part.width();
-                change(row, tile.planes.each_mut().map(|plane| &mut plane[columns.clone()]));
-                for &offset in &tile.planes[Plane::Offset as usize][columns] {
-                    (rise, fall) = (rise.max(offset), fall.min(offset));
-                }
-            }
-            tile.rise = rise;
-            tile.restless = tile.restless.union(whole.intersect(stirred));
-            tile.changed_at = passes;
-            tile.unseen |= !part.is_empty();
-            (self.rise, self.fall) = (self.rise.max(rise), self.fall.min(fall));
+    /// Calls `change` on each tile that `area` touches or borders on.
+    pub fn edit(&mut self, area: Area, change: impl Fn(&mut LiveTile)) {
+        for at in area.grown(1).tiles().points() {
+            let index = self.wake(at);
+            change(&mut self.live[index]);
+            self.widen_bounds(index);
         }
     }
 
-    /// Adds loose soil to the columns of `area`, or takes it away. `amounts` is row by row.
-    #[inline(always)]
-    pub fn pour(&mut self, area: Area, amounts: &[Ticks]) {
-        self.edit(area, |row, [offsets, pressed, loose, _]| {
-            let amounts = &amounts[area.index(row)..];
-            for (((offset, pressed), loose), &amount) in
-                offsets.iter_mut().zip(pressed).zip(loose).zip(amounts)
-            {
-                *offset += amount;
-                add_loose(pressed, loose, amount);
-            }
+    /// Like [`edit`](Self::edit) for many areas, which `change` is told apart by their index.
+    /// Tiles are shared out among threads, and each takes its changes in order.
+    pub fn edit_all(
+        &mut self,
+        areas: impl Iterator<Item = (usize, Area)>,
+        max_threads: usize,
+        change: impl Fn(usize, &mut LiveTile) + Sync,
+    ) {
+        let mut edits = std::mem::take(&mut self.edits);
+        for (number, area) in areas {
+            edits.extend(area.grown(1).tiles().points().map(|at| (self.wake(at), number)));
+        }
+        edits.sort_unstable();
+        let max_threads = max_threads.min(edits.len() / TILES_A_BATCH);
+        let batches = self.live.chunks_mut(TILES_A_BATCH).enumerate().take(if edits.is_empty() {
+            0
+        } else {
+            usize::MAX
         });
+        parallel::for_each(batches, max_threads, |(batch, tiles)| {
+            let first = batch * TILES_A_BATCH;
+            let [from, to] =
+                [first, first + tiles.len()].map(|end| edits.partition_point(|it| it.0 < end));
+            edits[from..to]
+                .iter()
+                .for_each(|&(index, number)| change(number, &mut tiles[index - first]));
+        });
+        edits.drain(..).for_each(|(index, _)| self.widen_bounds(index));
+        self.edits = edits;
     }
 
-    fn wake(&mut self, at: IVec2) -> &mut LiveTile {
+    fn widen_bounds(&mut self, index: usize) {
+        let tile = &self.live[index];
+        (self.rise, self.fall) = (self.rise.max(tile.rise), self.fall.min(tile.fall));
+    }
+
+    /// Makes a tile live, and returns its index.
+    fn wake(&mut self, at: IVec2) -> usize {
         if let Some(Slot::Live(index)) = self.slots.get(&at) {
-            return &mut self.live[*index];
+            self.live[*index].changed_at = self.passes;
+            return *index;
         }
-        let mut tile = match self.spare.pop() {
-            Some(mut tile) => {
-                *tile = LiveTile::untouched(at);
-                tile
-            }
-            None => Box::new(LiveTile::untouched(at)),
-        };
+        let mut tile = LiveTile::untouched(at, self.spare.pop());
         let index = self.live.len();
         if let Some(Slot::Packed(packed)) = self.slots.insert(at, Slot::Live(index)) {
             tile.restore(&packed);
             self.packed_bytes -= packed.bytes();
         }
+        tile.changed_at = self.passes;
         self.live.push(tile);
-        &mut self.live[index]
+        index
     }
 
     /// The memory in use, with the tables that index it.
     pub fn bytes(&self) -> usize {
         let queued = self.oldest_first.capacity() + self.fading.capacity();
         self.packed_bytes
-            + (self.live.len() + self.spare.len()) * size_of::<LiveTile>()
+            + (self.live.len() + self.spare.len()) * size_of::<Planes>()
+            + self.live.capacity() * size_of::<LiveTile>()
             + self.slots.allocation_size()
             + queued * size_of::<Packing>()
     }
@@ -208,9 +229,12 @@ impl Tracks {
     }
 
     fn pack_still_tiles(&mut self) {
-        let crowded = self.live.len() * size_of::<LiveTile>() > self.budget / 2;
-        let (wait, mut allowance) =
-            if crowded { (2, usize::MAX) } else { (PASSES_BEFORE_PACKING, PACKINGS_A_PASS) };
+        let crowded = self.live.len() * size_of::<Planes>() > self.budget / 2;
+        let (wait, mut allowance) = if crowded {
+            (2, usize::MAX)
+        } else {
+            (PASSES_BEFORE_PACKING, PACKINGS_A_PASS + self.live.len() / 30)
+        };
         let mut index = 0;
         while allowance > 0
             && let Some(tile) = self.live.get(index)
@@ -247,7 +271,7 @@ impl Tracks {
             unseen.push(tile.at);
         }
         if self.spare.len() < MAX_SPARE_TILES {
-            self.spare.push(tile);
+            self.spare.push(tile.planes);
         }
     }
 

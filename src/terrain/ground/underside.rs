@@ -156,7 +156,7 @@ impl Underside {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2", "x86_64+sse4.2"))]
 fn draw(underside: &mut Underside, solid: &Solid, placed: &[Placed]) {
     for &Placed { part, pose, low, high } in placed {
         let (origin, level) = (part.centre.xz(), part.centre.y);
@@ -219,7 +219,7 @@ fn draw(underside: &mut Underside, solid: &Solid, placed: &[Placed]) {
 #[inline(always)]
 fn draw_triangle(underside: &mut Underside, [a, b, c]: [Vec3; 3], shift: Vec3) {
     /// Neighbouring triangles overlap by this share, so that no column falls between them.
-    const OVERLAP: f32 = 1e-3;
+    const OVERLAP: f32 = 5e-5;
     let (ab, ac) = (b - a, c - a);
     let twice_area = ab.xz().perp_dot(ac.xz());
     if twice_area.abs() < 1e-10 {
@@ -227,17 +227,18 @@ fn draw_triangle(underside: &mut Underside, [a, b, c]: [Vec3; 3], shift: Vec3) {
     }
     let towards_b = -ac.xz().perp() / twice_area;
     let towards_c = ab.xz().perp() / twice_area;
-    let (low, high, a) = (a.min(b).min(c) + shift, a.max(b).max(c) + shift, a + shift);
+    let (low, high, level) = (a.min(b).min(c) + shift, a.max(b).max(c) + shift, a.y + shift.y);
     underside.lower(
         low.xz(),
         high.xz(),
-        a.xz(),
+        shift.xz(),
         #[inline(always)]
         |x, z| {
+            let (x, z) = (x - a.x, z - a.z);
             let u = x * towards_b.x + z * towards_b.y;
             let v = x * towards_c.x + z * towards_c.y;
             let inside = least(least(u, v), 1.0 - u - v) >= -OVERLAP;
-            if inside { a.y + u * ab.y + v * ac.y } else { CLEAR }
+            if inside { level + u * ab.y + v * ac.y } else { CLEAR }
         },
     );
 }

@@ -265,8 +265,12 @@ pub(super) fn hold_while_paused(
     if clock.time.delta_secs() * time_scale > 0.0 {
         return;
     }
-    for (world, bodies) in worlds.iter().filter(|(world, _)| terrains.iter().any(|it| it.world == *world)) {
-        for (handle, body) in bodies.bodies.iter().filter(|(_, it)| it.is_dynamic() && !it.is_sleeping()) {
+    for (world, bodies) in
+        worlds.iter().filter(|(world, _)| terrains.iter().any(|it| it.world == *world))
+    {
+        for (handle, body) in
+            bodies.bodies.iter().filter(|(_, it)| it.is_dynamic() && !it.is_sleeping())
+        {
             loans.0.push((world, handle, Loan::State(*body.position(), *body.vels())));
         }
     }

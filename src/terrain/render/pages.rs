@@ -79,6 +79,7 @@ pub(super) struct Pages {
     /// A page has tracks that its nodes do not show yet.
     pub wants_slots: bool,
     changed_tiles: Vec<IVec2>,
+    shrinking: Shrinking,
 }
 
 impl Pages {
@@ -87,7 +88,8 @@ impl Pages {
         if key.level > COARSEST {
             return NO_SLOT;
         }
-        let page = self.pages.entry(key).or_insert_with(|| Page::new(key, tracks));
+        let page =
+            self.pages.entry(key).or_insert_with(|| Page::new(key, tracks, &mut self.shrinking));
         page.last_used = self.selections;
         if page.slot.is_none() && !page.texels.is_empty() {
             page.slot = atlas.free.pop();
@@ -120,7 +122,7 @@ impl Pages {
             return;
         }
         for &tile in &self.changed_tiles {
-            let mut shrunk = Shrinking::new(tracks, tile);
+            let shrunk = self.shrinking.start(tile);
             for level in 0..=COARSEST {
                 let reach = tile_texels(tile, level).grown(BORDER);
                 let shift = TEXELS.ilog2();
@@ -128,7 +130,7 @@ impl Pages {
                 for key in pages.points().map(|at| PageKey { level, at }) {
                     if let Some(page) = self.pages.get_mut(&key) {
                         self.wants_slots |= page.texels.is_empty();
-                        page.paint(key, &mut shrunk);
+                        page.paint(key, tracks, shrunk);
                     }
                 }
             }
@@ -150,11 +152,11 @@ impl Pages {
 }
 
 impl Page {
-    fn new(key: PageKey, tracks: &Tracks) -> Self {
+    fn new(key: PageKey, tracks: &Tracks, shrinking: &mut Shrinking) -> Self {
         let mut page = Self { last_used: 0, texels: Vec::new(), slot: None, unsent: Area::EMPTY };
         let texels = key.texels();
         let tiles = Area { min: texels.min << key.level, max: texels.max << key.level }.tiles();
-        let mut paint = |tile| page.paint(key, &mut Shrinking::new(tracks, tile));
+        let mut paint = |tile| page.paint(key, tracks, shrinking.start(tile));
         if tracks.places().len() < tiles.len() {
             let inside = |tile: &IVec2| tiles.overlaps(Area::new(*tile, IVec2::ONE));
             tracks.places().filter(inside).for_each(&mut paint);
@@ -164,11 +166,11 @@ impl Page {
         page
     }
 
-    fn paint(&mut self, key: PageKey, tile: &mut Shrinking) {
+    fn paint(&mut self, key: PageKey, tracks: &Tracks, tile: &mut Shrinking) {
         let (whole, source) = (key.texels(), tile_texels(tile.at, key.level));
         let part = whole.intersect(source);
         self.texels.resize(whole.len(), [0; 2]);
-        let texels = tile.texels(key.level);
+        let texels = tile.texels(tracks, key.level);
         for row in part.rows() {
             self.texels[whole.index(row)..][..part.width()]
                 .copy_from_slice(&texels[source.index(row)..][..part.width()]);
@@ -182,24 +184,26 @@ fn tile_texels(tile: IVec2, level: u32) -> Area {
 }
 
 /// One tile, averaged down to ever coarser levels as they are asked for.
-struct Shrinking<'a> {
-    tracks: &'a Tracks,
+#[derive(Default)]
+struct Shrinking {
     at: IVec2,
     level: Option<u32>,
     values: Vec<[f32; 2]>,
     texels: Vec<Texel>,
 }
 
-impl<'a> Shrinking<'a> {
-    fn new(tracks: &'a Tracks, at: IVec2) -> Self {
-        Self { tracks, at, level: None, values: Vec::new(), texels: Vec::new() }
+impl Shrinking {
+    fn start(&mut self, at: IVec2) -> &mut Self {
+        (self.at, self.level) = (at, None);
+        self.values.clear();
+        self
     }
 
-    fn texels(&mut self, level: u32) -> &[Texel] {
+    fn texels(&mut self, tracks: &Tracks, level: u32) -> &[Texel] {
         if self.level == Some(level) {
             return &self.texels;
         }
-        let first = self.level.unwrap_or_else(|| self.load(level));
+        let first = self.level.unwrap_or_else(|| self.load(tracks, level));
         for side in (first + 1..=level).map(|level| (TILE >> level) as usize) {
             for index in 0..side * side {
                 let corner = index / side * 4 * side + index % side * 2;
@@ -219,20 +223,20 @@ impl<'a> Shrinking<'a> {
     }
 
     /// Reads the coarsest data from which `level` can be made, and returns the level of that.
-    fn load(&mut self, level: u32) -> u32 {
+    fn load(&mut self, tracks: &Tracks, level: u32) -> u32 {
         let planes = [Plane::Offset, Plane::Pressed];
         let mut fill = |offsets: &[Ticks], pressed: &[Ticks]| {
             self.values
                 .extend(offsets.iter().zip(pressed).map(|(a, b)| [to_metres(*a), to_metres(*b)]));
         };
         if level >= BLOCK.ilog2() {
-            let tile = self.tracks.tile(self.at);
+            let tile = tracks.tile(self.at);
             let [offsets, pressed] =
                 planes.map(|it| tile.map_or([0; BLOCKS], |tile| tile.block_means(it)));
             fill(&offsets, &pressed);
             BLOCK.ilog2()
         } else {
-            let [offsets, pressed] = planes.map(|it| self.tracks.plane(it, self.at));
+            let [offsets, pressed] = planes.map(|it| tracks.plane(it, self.at));
             fill(&offsets, &pressed);
             0
         }

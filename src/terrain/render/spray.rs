@@ -20,8 +20,8 @@ use crate::terrain::{
 /// Particles in a batch, which is one row of the texture.
 const BATCH: usize = 256;
 /// Grains that show one particle, and corners of a grain.
-const GRAINS: usize = 24;
-const CORNERS: usize = 5;
+const GRAINS: usize = 40;
+const CORNERS: usize = 4;
 
 /// A particle takes two texels.
 pub(super) const TEXTURE_SIZE: UVec2 = UVec2::new(2 * BATCH as u32, (MAX_PARTICLES / BATCH) as u32);

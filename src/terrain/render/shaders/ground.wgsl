@@ -41,9 +41,10 @@ fn spot_of(in: Varyings) -> soil::Spot {
     let within = clamp(in.extra.xy, vec2(0.0), vec2(f32(surface::QUADS << node.level)));
     let at = (vec2<f32>(surface::first_column(node)) + within) * lattice.cell;
     let across = vec2(length(dpdx(in.world)), length(dpdy(in.world)));
-    let pixel = mix(min(across.x, across.y), max(across.x, across.y), 0.5);
+    let pixel = mix(min(across.x, across.y), max(across.x, across.y), 0.35);
+    let steps = mat2x2(dpdx(in.extra.xy), dpdy(in.extra.xy)) * lattice.cell;
     let track = surface::track_at(node, within, saturate(in.extra.z));
-    return soil::Spot(at, pixel, surface::base_at(at).yz, track.slope, track.offset, track.pressed, track.hollow);
+    return soil::Spot(at, pixel, steps, surface::base_at(at).yz, track.slope, track.offset, track.pressed, track.hollow);
 }
 
 fn world_normal(slope: vec2<f32>) -> vec3<f32> {

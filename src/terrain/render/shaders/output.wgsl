@@ -36,6 +36,8 @@ struct Finish {
     reflectance: f32,
     // The share of the sky's light that arrives.
     openness: f32,
+    // The way that a mirror-like crystal faces, or zero if there is none.
+    crystal: vec3<f32>,
 }
 
 #ifdef PREPASS_FRAGMENT
@@ -71,6 +73,14 @@ fn lit(in: Varyings, instance: u32, smooth_normal: vec3<f32>, finish: Finish) ->
     pbr.material.base_color = vec4(finish.color, 1.0);
     pbr.material.perceptual_roughness = finish.roughness;
     pbr.material.reflectance = vec3(finish.reflectance);
+    if mesh_view_bindings::lights.n_directional_lights > 0u {
+        // A crystal shows only while it throws the sun at the eye.
+        let mirroring = normalize(pbr.V + mesh_view_bindings::lights.directional_lights[0].direction_to_light);
+        if dot(finish.crystal, mirroring) > 0.975 {
+            pbr.N = mirroring;
+            pbr.material.perceptual_roughness = 0.24;
+        }
+    }
     var openness = finish.openness;
 #ifdef SCREEN_SPACE_AMBIENT_OCCLUSION
     openness = min(

@@ -41,6 +41,8 @@ struct Spot {
     at: vec2<f32>,
     // The width of a pixel there.
     pixel: f32,
+    // The steps to the next pixel across and down the screen.
+    pixel_steps: mat2x2<f32>,
     base_slope: vec2<f32>,
     track_slope: vec2<f32>,
     offset: f32,
@@ -58,8 +60,9 @@ fn ripple_train(at: vec2<f32>, wind: vec2<f32>, wavelength: f32, bend: vec3<f32>
 }
 
 // Two trains take turns, and crests fork where they meet.
-fn ripples(at: vec2<f32>, pixel: f32) -> vec3<f32> {
-    let shown = resolved(0.1, pixel);
+fn ripples(at: vec2<f32>, pixel_steps: mat2x2<f32>) -> vec3<f32> {
+    // Seen along their crests, ripples stay sharp far off.
+    let shown = resolved(0.1, length(vec2(0.86, 0.51) * pixel_steps) + 0.15 * length(pixel_steps[1]));
     if shown <= 0.0 {
         return vec3(0.0);
     }
@@ -85,10 +88,10 @@ fn finish(look: Look, spot: Spot) -> Finish {
     let grit = bumps(at, 0.0095, pixel);
     let grains = bumps(at, 0.0028, pixel);
 
-    var slope = spot.track_slope;
+    var slope = vec2(0.0);
     let unpacked = 1.0 - 0.75 * packed;
     slope += (0.012 + 0.03 * look.lumps) * patches.yz;
-    slope += look.lumps * unpacked * (0.07 * hummocks.yz + 0.085 * clods.yz + 0.07 * crumbs.yz);
+    slope += look.lumps * unpacked * (0.07 * hummocks.yz + 0.07 * clods.yz + 0.06 * crumbs.yz + 0.04 * grit.yz);
     slope += disturbed * loose * (0.03 + 0.12 * look.lumps) * (crumbs.yz + 0.6 * grit.yz);
     slope += look.grain * (0.05 * grit.yz + 0.12 * grains.yz);
     var shade = 1.0 + 0.07 * drifts.x + 0.05 * patches.x;
@@ -98,19 +101,22 @@ fn finish(look: Look, spot: Spot) -> Finish {
         // Wind leaves no ripples on a slip face, and thins them out here and there.
         let sheltered = smoothstep(0.3, 0.55, length(spot.base_slope));
         let strength = look.ripples * (1.0 - disturbed) * (1.0 - sheltered) * saturate(0.75 + drifts.x + 0.4 * patches.x);
-        let wave = strength * ripples(spot.at, pixel);
+        let wave = strength * ripples(spot.at, spot.pixel_steps);
         slope += 0.019 * wave.yz;
         shade += 0.035 * wave.x;
     }
 
+    // The same bump turns a steep wall's normal less, so it is made stronger there.
+    slope = spot.track_slope + slope * min(1.0 + dot(spot.track_slope, spot.track_slope), 6.0);
     shade = mix(shade, 1.0, 0.7 * look.translucency);
-    let crevice = saturate(0.6 * spot.hollow) * (1.0 - 0.6 * look.translucency);
+    let crevice = saturate(0.6 * spot.hollow) * (1.0 - 0.85 * look.translucency);
     var out = Finish(
-        mix(look.color, look.disturbed_color, disturbed * mix(0.55, 1.0, packed)) * shade * (1.0 - 0.35 * crevice),
+        mix(look.color, look.disturbed_color, disturbed * mix(0.3, 0.85, packed)) * shade * (1.0 - 0.2 * crevice),
         vec3(0.0),
         look.roughness,
         0.2,
         (1.0 - 0.5 * crevice) * mix(1.0, 0.6 + 0.25 * look.translucency, saturate(-spot.offset / 0.08)),
+        vec3(0.0),
     );
     // Light that travels under the surface fills in the small shadows, and comes out blue.
     slope *= 1.0 - 0.25 * look.translucency;
@@ -123,20 +129,19 @@ fn finish(look: Look, spot: Spot) -> Finish {
             + 0.6 * length(spot.track_slope) + 0.12 + 1.2 * (1.0 - look.wetness);
         let damp = look.wetness * max(1.0 - smoothstep(-0.3, 0.35, level), 0.85 * disturbed);
         let water = 1.0 - smoothstep(-0.3, -0.25, level);
-        out.color *= mix(1.0, 0.62, damp * (1.0 - 0.5 * disturbed));
-        out.roughness = mix(mix(out.roughness, 0.3 + 0.08 * crumbs.x, damp), 0.05, water);
-        out.reflectance = mix(mix(out.reflectance, 0.42, damp), 0.36, water);
+        out.color *= mix(1.0, 0.66, damp * (1.0 - 0.5 * disturbed));
+        out.color = mix(out.color, 0.8 * look.color, water);
+        out.roughness = mix(mix(out.roughness, 0.4 + 0.1 * crumbs.x, damp), 0.05, water);
+        out.reflectance = mix(mix(out.reflectance, 0.34, damp), 0.36, water);
         slope = mix(slope, 0.003 * clods.yz, water);
     }
 
     if look.sparkle > 0.0 {
         // A few crystals, each about a pixel wide, are mirrors that face their own way.
-        let size = exp2(ceil(log2(max(pixel, 0.0015))));
+        let size = exp2(floor(log2(max(pixel, 0.001))));
         let crystal = random3(vec2<i32>(floor(at / size)), 1u);
-        if crystal.z < 0.09 * look.sparkle * unpacked * resolved(0.12, pixel) {
-            out.roughness = 0.14;
-            out.reflectance = 0.6;
-            slope += (crystal.xy - 0.5) * 0.9;
+        if crystal.z < 0.2 * look.sparkle * unpacked * resolved(0.05, pixel) {
+            out.crystal = normalize(vec3(crystal.x - 0.5, 0.25, crystal.y - 0.5));
         }
     }
     out.normal = normalize(vec3(-slope.x, 1.0, -slope.y));

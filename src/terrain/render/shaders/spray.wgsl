@@ -4,10 +4,12 @@
 #import bevy_loam::terrain::{noise::random3, output, output::Varyings, soil}
 
 // From `spray.rs`.
-const GRAINS: f32 = 24.0;
-const CORNERS: f32 = 5.0;
+const GRAINS: f32 = 40.0;
+const CORNERS: f32 = 4.0;
+// Grains are drawn larger than their share of the volume, to stand for the dust between them.
+const SWELL: f32 = 1.45;
 // Seconds of flight over which a grain is smeared.
-const SHUTTER: f32 = 0.0012;
+const SHUTTER: f32 = 0.002;
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(1) var particles: texture_2d<f32>;
 
@@ -25,20 +27,23 @@ fn vertex(@builtin(instance_index) instance: u32, @location(0) numbers: vec3<f32
     // Dry soil falls apart into even grains. Wet soil stays one clod with a few drops.
     let whole_radius = pow(max(place.w, 1e-18), 1.0 / 3.0) * f32(place.w > 0.0);
     let is_clod = f32(numbers.y == 0.0) * look.lumps;
-    let radius = whole_radius * mix(pow(GRAINS, -1.0 / 3.0) * (0.45 + 0.9 * traits.x * traits.x), 0.6 + 0.6 * traits.x, is_clod);
-    let spread = (1.0 - is_clod) * (0.025 + fract(motion.w) * mix(0.4, 0.2, look.wetness));
+    var radius = whole_radius * mix(pow(GRAINS, -1.0 / 3.0) * SWELL * (0.55 + 0.8 * traits.x * traits.x), 0.6 + 0.8 * traits.x, is_clod);
+    let spread = (1.0 - is_clod) * (0.035 + min(fract(motion.w), 0.3) * 0.4);
     let scatter = (random3(seed, 3u) + random3(seed, 4u) - 1.0) * spread;
 
     let world_from_terrain = mesh_functions::get_world_from_local(instance);
     let centre = (world_from_terrain * vec4(place.xyz + scatter, 1.0)).xyz;
     let velocity = (world_from_terrain * vec4(motion.xyz, 0.0)).xyz;
+    // A grain just in front of the lens would look like a boulder.
+    let has_perspective = view.clip_from_view[3].w != 1.0;
+    radius *= select(1.0, saturate(distance(centre, view.world_position) / 3.5 - 0.1), has_perspective);
     let angle = 6.2832 * (numbers.z / CORNERS + traits.y);
     let outward = view.world_from_view[0].xyz * cos(angle) + view.world_from_view[1].xyz * sin(angle);
     let smear = velocity * SHUTTER * dot(outward, velocity) / max(length(velocity), 1e-3) * f32(radius > 0.0);
     let world = centre + outward * radius * 1.15 + 0.5 * smear;
 
     // Light passes between and through grains, so they are lit mostly as the ground is.
-    let normal = 0.7 * outward + 0.4 * view.world_from_view[2].xyz + vec3(0.0, 1.0 - 0.6 * look.wetness, 0.0);
+    let normal = 0.5 * outward + 0.15 * view.world_from_view[2].xyz + vec3(0.0, 1.0, 0.0);
     let ids = vec4(soil_index, i32(instance), 0, 0);
     return output::varyings(world, world - velocity / 60.0, vec4(normal, traits.z), ids);
 }
@@ -54,9 +59,9 @@ fn fragment(in: Varyings) -> prepass_io::FragmentOutput {
 @fragment
 fn fragment(in: Varyings) -> @location(0) vec4<f32> {
     let look = soil::looks.of_soil[in.ids.x];
-    let color = mix(look.color, look.disturbed_color, max(in.extra.w * 0.7, look.wetness));
+    let color = mix(look.color, look.disturbed_color, max(in.extra.w * in.extra.w, look.wetness));
     let normal = normalize(in.extra.xyz);
-    let finish = output::Finish(color, normal, mix(look.roughness, 0.45, look.wetness), 0.25, 1.0);
+    let finish = output::Finish(color, normal, mix(look.roughness, 0.45, look.wetness), 0.25, 1.0, vec3(0.0));
     return output::lit(in, u32(in.ids.y), normal, finish);
 }
 #endif
