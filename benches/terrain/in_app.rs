@@ -4,7 +4,7 @@ use bevy::{diagnostic::DiagnosticsStore, prelude::*};
 use bevy_loam::{prelude::*, terrain::TerrainDiagnostics};
 use bevy_rapier3d::prelude::*;
 
-use crate::{course::Course, milliseconds, percentile, race, side_by_side, world::*};
+use crate::{milliseconds, percentile, race, side_by_side, world::*};
 
 /// Runs a frame, and gives the milliseconds that the terrain took.
 fn own_time(world: &mut TestWorld) -> f64 {
@@ -57,14 +57,7 @@ pub fn rest() {
 
 /// The `biker` example for a minute, which is about three laps over all three soils.
 pub fn eight_bikes() {
-    let mut app = App::new();
-    app.add_plugins((MinimalPlugins, AssetPlugin::default(), TransformPlugin, race::plugin))
-        .init_asset::<Mesh>()
-        .init_asset::<StandardMaterial>()
-        .init_resource::<ButtonInput<KeyCode>>()
-        .insert_resource(Course::new(0));
-    let mut world = TestWorld::around(app, Timestep::Default);
-    world.run_until(|world| world.query(|it| it.height_at(Vec2::ZERO)).is_some());
+    let mut world = race::world();
     let (mut own, mut whole) = (Vec::new(), Vec::new());
     for _ in 0..3600 {
         whole.push(milliseconds(|| own.push(own_time(&mut world))));

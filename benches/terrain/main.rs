@@ -3,24 +3,12 @@
 
 #![expect(dead_code, reason = "the shared modules have more than the benchmarks need")]
 
-#[path = "../../examples/biker/autopilot.rs"]
-mod autopilot;
-#[path = "../../examples/biker/bike.rs"]
-mod bike;
-#[path = "../../examples/biker/bodywork.rs"]
-mod bodywork;
-#[path = "../../examples/biker/course.rs"]
-mod course;
 mod in_app;
 mod method;
-#[path = "../../examples/models/mod.rs"]
-mod models;
 #[path = "../../tests/loam/plain.rs"]
 mod plain;
-#[path = "../../examples/biker/race.rs"]
+#[path = "../../tests/loam/race.rs"]
 mod race;
-#[path = "../../examples/biker/rider.rs"]
-mod rider;
 #[path = "../../tests/loam/strokes.rs"]
 mod strokes;
 #[path = "../../tests/loam/world.rs"]

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_loam::prelude::*;
 use bevy_rapier3d::prelude::*;
 
-use crate::{
+use super::{
     bike::Bike,
     course::{Course, LOOP_RADIUS},
     race::Racer,

@@ -6,7 +6,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 use bevy::prelude::*;
 use bevy_rapier3d::prelude::*;
 
-use crate::models::kit::Block;
+use super::models::kit::Block;
 
 pub const WHEEL_RADIUS: f32 = 0.35;
 pub const KNOB_HEIGHT: f32 = 0.014;

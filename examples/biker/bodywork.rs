@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use bevy::prelude::*;
 
-use crate::{
+use super::{
     bike::{
         Bike, FRONT_AXLE, HEADSTOCK, KNOB_HEIGHT, REAR_AXLE, SWINGARM_PIVOT, WHEEL_RADIUS, knobs,
     },

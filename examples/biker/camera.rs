@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_loam::prelude::*;
 use bevy_rapier3d::prelude::*;
 
-use crate::{models::figure::Figure, race::Racer};
+use super::{models::figure::Figure, race::Racer};
 
 /// Where the camera is and what it looks at, with the bike at the origin and heading along −z.
 const VIEWS: [(Vec3, Vec3); 4] = [

@@ -62,12 +62,17 @@ impl Course {
             + 0.07 * self.wave(at, 13.0);
         let along = phase.rem_euclid(1.0);
         let profile = ramp(0.0, 0.85, along).min(ramp(1.0, 0.6, along));
+        // Far crests are rounded off, since distant ground is drawn with large triangles.
+        let profile = profile.lerp(
+            0.45 - 0.45 * ops::cos(std::f32::consts::TAU * (along - 0.1)),
+            ramp(60.0, 130.0, at.length()),
+        );
         let dune = profile * (0.9 + off_course * (4.2 + 2.5 * self.wave(at, 60.0)));
         let dunes = dune + far * (9.0 + 8.0 * self.wave(at, 120.0));
 
-        let ridge = |wavelength: f32| 1.0 - self.wave(at, wavelength).hypot(0.04);
+        let ridge = |wavelength: f32| 1.0 - self.wave(at, wavelength).hypot(0.09);
         let peaks = ridge(170.0).powi(2)
-            * (34.0 + 14.0 * ridge(61.0) + 5.0 * ridge(27.0) + 1.5 * ridge(11.0));
+            * (34.0 + 14.0 * ridge(61.0) + 5.0 * ridge(27.0) + 0.8 * ridge(13.0));
         let drifts = 0.5 + self.wave(at, 16.0) * (0.4 + 1.2 * off_course) + far * peaks;
 
         let land =

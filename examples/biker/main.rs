@@ -20,7 +20,7 @@ use bevy_loam::prelude::*;
 const CONTROLS: &[(&str, &str)] = &[
     ("W S / Up Down", "Throttle and brake"),
     ("A D / Left Right", "Steer"),
-    ("Tab", "Autopilot"),
+    ("P", "Autopilot"),
     ("X", "Bail out"),
     ("R", "Back on the bike"),
     ("C", "Camera"),

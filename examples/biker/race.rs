@@ -4,7 +4,7 @@ use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
 use bevy_loam::prelude::*;
 use bevy_rapier3d::prelude::*;
 
-use crate::{
+use super::{
     autopilot::{self, Autopilot},
     bike::{self, Bike},
     bodywork,
@@ -157,7 +157,7 @@ fn read_keys(
         racers.iter_mut().filter(|it| *it.1 == Racer::PLAYER)
     {
         controls.bail_out = keys.just_pressed(KeyX);
-        if (on_autopilot != keys.just_pressed(Tab)) && throttle == 0.0 && turn == 0.0 {
+        if (on_autopilot != keys.just_pressed(KeyP)) && throttle == 0.0 && turn == 0.0 {
             commands.entity(entity).insert_if_new(Autopilot);
         } else {
             commands.entity(entity).remove::<Autopilot>();

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_rapier3d::prelude::*;
 
-use crate::{
+use super::{
     bike::{self, Bike, WHEEL_RADIUS, WHEELBASE},
     bodywork::{GRIP, PEG},
     models::figure::{ANKLE, Figure, Stance},

@@ -1,12 +1,14 @@
 //! Every integration test, in one binary so that Bevy is linked once.
 
 mod bearing;
+mod biker;
 mod drawing;
 mod files;
 mod imprint;
 mod imprinters;
 mod plain;
 mod plugin;
+mod race;
 mod strokes;
 mod surface;
 mod world;

@@ -82,12 +82,14 @@ impl Spray {
 /// The paper adds a particle to one column. A small mound avoids a spike on soil that never erodes.
 /// A particle that has left the terrain lands on its edge.
 fn land(surface: &mut Surface, particle: &Particle) {
-    const MOUND: [Ticks; 9] = [1, 2, 1, 2, 4, 2, 1, 2, 1];
-    let inner = (surface.base.half_size - surface.cell).max(Vec2::ZERO);
+    const PROFILE: [i64; 5] = [1, 4, 6, 4, 1];
+    let inner = (surface.base.half_size - 2.0 * surface.cell).max(Vec2::ZERO);
     let at = particle.position.xz().max(-inner).min(inner);
     let column = (at / surface.cell).round().as_ivec2();
-    let mut amounts = MOUND.map(|weight| particle.volume / 16 * weight);
-    amounts[4] += particle.volume % 16;
-    let area = Area::new(column - 1, IVec2::splat(3));
+    let share =
+        |index: usize| i64::from(particle.volume) * PROFILE[index % 5] * PROFILE[index / 5] / 256;
+    let mut amounts: [Ticks; 25] = std::array::from_fn(|index| share(index) as Ticks);
+    amounts[12] += particle.volume - amounts.iter().sum::<Ticks>();
+    let area = Area::new(column - 2, IVec2::splat(5));
     surface.tracks.edit(area, |tile| tile.pour(area, &amounts));
 }

@@ -34,10 +34,8 @@ type Meshed<'a> =
 
 pub(in crate::terrain) fn follow_meshes(
     mut imprinters: Query<Meshed, With<Imprinter>>,
-    (meshes, bind_poses): (
-        Option<Res<Assets<Mesh>>>,
-        Option<Res<Assets<SkinnedMeshInverseBindposes>>>,
-    ),
+    meshes: Option<Res<Assets<Mesh>>>,
+    bind_poses: Option<Res<Assets<SkinnedMeshInverseBindposes>>>,
     mut events: Option<MessageReader<AssetEvent<Mesh>>>,
     joints: Query<&GlobalTransform>,
     terrains: Query<(&Built, &Placement)>,
