@@ -133,8 +133,8 @@ pub fn fall_off(
             angular: velocity.angular + frame.left() * 2.0,
         };
         figure.go_limp(&mut commands, &stance(*frame, before.length()), thrown, *groups);
-        // The rider's boot tips the bike over as they leave.
-        let kick = ExternalImpulse { torque_impulse: frame.forward() * 30.0, ..default() };
+        // The rider's boot tips the bike over as they leave, and the brakes bind.
+        let kick = ExternalImpulse { torque_impulse: frame.forward() * 45.0 + frame.up() * 15.0, ..default() };
         let riderless =
             (Fallen(time.elapsed_secs()), bike::frame_mass(false), ExternalForce::default(), kick);
         commands.entity(entity).remove::<Rider>().insert(riderless);
@@ -144,7 +144,7 @@ pub fn fall_off(
                     .data
                     .as_mut()
                     .set_motor_velocity(JointAxis::AngX, 0.0, 10.0)
-                    .set_motor_max_force(JointAxis::AngX, 4.0);
+                    .set_motor_max_force(JointAxis::AngX, 30.0);
             }
         }
     }

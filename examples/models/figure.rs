@@ -101,10 +101,14 @@ impl Figure {
             let mut joint = GenericJointBuilder::new(JointAxesMask::LOCKED_SPHERICAL_AXES)
                 .local_anchor1(socket.translation.into())
                 .local_basis1(socket.rotation);
-            for (axis, range) in
-                [(JointAxis::AngX, 1.0), (JointAxis::AngY, 0.3), (JointAxis::AngZ, 0.4)]
-            {
-                joint = joint.limits(axis, [-range, range]).motor_velocity(axis, 0.0, 8.0);
+            // Limbs stretch out to break the fall: the arms ahead, the legs behind.
+            let relaxed = if matches!(limb, Limb::UpperArm) { 2.3 } else { 0.0 };
+            let stretch = relaxed - socket.rotation.to_scaled_axis().x;
+            joint = joint
+                .limits(JointAxis::AngX, [stretch.min(0.0) - 0.3, stretch.max(0.0) + 0.3])
+                .motor_position(JointAxis::AngX, stretch, 400.0, 30.0);
+            for axis in [JointAxis::AngY, JointAxis::AngZ] {
+                joint = joint.limits(axis, [-0.4, 0.4]).motor_velocity(axis, 0.0, 8.0);
             }
             entity.insert(ImpulseJoint::new(
                 self.limbs[parent],

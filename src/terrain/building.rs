@@ -8,9 +8,7 @@ use bevy::{
     tasks::{AsyncComputeTaskPool, Task, TaskPool, futures::check_ready},
 };
 
-use super::{
-    Ground, HeightMap, Soil, SoilMap, Terrain, TerrainError, description::Relief, soil_map::Layout,
-};
+use super::{Ground, HeightMap, Soil, SoilMap, Terrain, TerrainError, description::Relief};
 
 /// A terrain of more samples than this is built off the main thread.
 const MAX_IMMEDIATE_SAMPLES: u32 = 200_000;
@@ -34,25 +32,26 @@ impl SharedGround {
 #[derive(Component)]
 pub(crate) struct Built(pub SharedGround);
 
-/// What the ground was, or is being, built from. It changes when the soils are edited.
+/// What a ground is built from. It changes when the soils are edited.
 #[derive(Component)]
 pub(crate) struct Recipe {
     pub terrain: Terrain,
     pub soils: SoilMap,
 }
 
-/// The ground is on its way: being built, or with no task, waiting for its height map.
+/// A ground is on its way. Any that is there already stays until then.
 #[derive(Component)]
-pub(crate) struct Pending(Option<Task<Result<Ground, TerrainError>>>);
+pub(crate) enum Pending {
+    HeightMap,
+    Building(Box<Recipe>, Task<Result<Ground, TerrainError>>),
+}
 
 /// The error that was last reported for a terrain, so that it is reported once.
 #[derive(Component)]
 pub(super) struct Reported(String);
 
-type Described<'a> =
-    (Entity, NameOrEntity, Ref<'a, Terrain>, Ref<'a, Soil>, Option<Ref<'a, SoilMap>>);
-type Progress<'a> =
-    (Option<&'a mut Recipe>, Option<&'a mut Built>, Option<&'a Pending>, Option<&'a Reported>);
+type Described<'a> = (Entity, Ref<'a, Terrain>, Ref<'a, Soil>, Option<Ref<'a, SoilMap>>);
+type Progress<'a> = (Option<(&'a mut Recipe, &'a mut Built)>, Option<&'a mut Pending>);
 
 pub(super) fn start_building(
     mut commands: Commands,
@@ -63,8 +62,8 @@ pub(super) fn start_building(
     server: Res<AssetServer>,
 ) {
     let any_news = map_events.read().count() + removed_maps.read().count() > 0;
-    for ((entity, name, terrain, soil, map), (recipe, built, pending, reported)) in &mut terrains {
-        let waiting = pending.is_some_and(|it| it.0.is_none());
+    for ((entity, terrain, soil, map), (current, mut pending)) in &mut terrains {
+        let waiting = matches!(pending.as_deref(), Some(Pending::HeightMap));
         let edited =
             terrain.is_changed() || soil.is_changed() || map.as_ref().is_some_and(Ref::is_changed);
         if !(edited || waiting || any_news) {
@@ -76,43 +75,41 @@ pub(super) fn start_building(
             Ok(()) => with_height_map(&terrain, &height_maps, &server),
             Err(error) => Err(error.to_string()),
         };
-        let terrain = match resolved {
-            Ok(Some(terrain)) => terrain,
+        let wanted = match resolved {
+            Ok(Some(terrain)) => Recipe { terrain, soils },
             Ok(None) => {
-                entity.try_insert(Pending(None));
+                entity.try_insert(Pending::HeightMap);
                 continue;
             }
             Err(message) => {
-                if reported.is_none_or(|it| it.0 != message) {
-                    error!("terrain {name}: {message}");
-                }
-                entity.try_insert(Reported(message));
                 if waiting {
                     entity.try_remove::<Pending>();
                 }
+                entity.queue_silenced(|entity: EntityWorldMut| report(entity, message));
                 continue;
             }
         };
-        entity.try_remove::<Reported>();
 
-        match recipe {
-            Some(mut recipe) if recipe.needs_no_rebuild_for(&terrain, &soils) && !waiting => {
-                if recipe.terrain != terrain || recipe.soils.soils != soils.soils {
-                    *recipe = Recipe { terrain, soils };
-                    if let Some(built) = built {
-                        recipe.tune(&mut built.0.write());
-                    }
+        match (current, pending.as_deref_mut()) {
+            (Some((mut recipe, built)), _) if recipe.needs_no_rebuild_for(&wanted) => {
+                entity.try_remove::<(Pending, Reported)>();
+                if recipe.terrain != wanted.terrain || recipe.soils.soils != wanted.soils.soils {
+                    wanted.tune(&mut built.0.write());
+                    *recipe = wanted;
                 }
             }
-            _ => build(entity, Recipe { terrain, soils }),
+            (_, Some(Pending::Building(recipe, _))) if recipe.needs_no_rebuild_for(&wanted) => {
+                **recipe = wanted
+            }
+            _ => build(entity, wanted),
         }
     }
 }
 
 impl Recipe {
-    fn needs_no_rebuild_for(&self, terrain: &Terrain, soils: &SoilMap) -> bool {
-        self.terrain == terrain.clone().with_memory_budget(self.terrain.memory_budget)
-            && self.soils.has_layout_of(soils)
+    fn needs_no_rebuild_for(&self, other: &Self) -> bool {
+        self.terrain == other.terrain.clone().with_memory_budget(self.terrain.memory_budget)
+            && self.soils.has_layout_of(&other.soils)
     }
 
     /// Applies the settings that can change without a rebuild.
@@ -133,6 +130,7 @@ fn with_height_map(
         terrain.relief = match (height_maps.get(map), server.load_state(map)) {
             (Some(map), _) => Relief::Map { map: map.clone(), height: *height },
             (None, LoadState::Failed(error)) => return Err(error.to_string()),
+            (None, LoadState::NotLoaded) => return Err(TerrainError::HeightMapMissing.to_string()),
             (None, _) => return Ok(None),
         };
     }
@@ -141,50 +139,65 @@ fn with_height_map(
 
 fn build(mut entity: EntityCommands, recipe: Recipe) {
     let (terrain, soils) = (recipe.terrain.clone(), recipe.soils.clone());
-    let soil_samples = match soils.layout {
-        Layout::Uniform => 0,
-        _ => terrain.default_samples().element_product(),
-    };
-    let samples = terrain.base_samples().element_product().max(soil_samples);
-    entity.try_insert(recipe);
-    if samples > MAX_IMMEDIATE_SAMPLES {
+    if terrain.base_samples().max(soils.samples(&terrain)).element_product() > MAX_IMMEDIATE_SAMPLES
+    {
         let pool = AsyncComputeTaskPool::get_or_init(TaskPool::default);
         let task = pool.spawn(async move { Ground::new(&terrain, soils) });
-        entity.try_insert(Pending(Some(task)));
+        entity.try_insert(Pending::Building(Box::new(recipe), task));
     } else {
         let result = Ground::new(&terrain, soils);
-        entity.queue_silenced(|entity: EntityWorldMut| install(entity, result));
+        entity.queue_silenced(|entity: EntityWorldMut| install(entity, recipe, result));
     }
 }
 
 pub(super) fn finish_building(mut commands: Commands, mut pending: Query<(Entity, &mut Pending)>) {
     for (entity, mut pending) in &mut pending {
-        if let Some(result) = pending.0.as_mut().and_then(check_ready) {
+        if let Pending::Building(_, task) = &mut *pending
+            && let Some(result) = check_ready(task)
+            && let Pending::Building(recipe, _) =
+                std::mem::replace(&mut *pending, Pending::HeightMap)
+        {
             commands
                 .entity(entity)
-                .queue_silenced(|entity: EntityWorldMut| install(entity, result));
+                .queue_silenced(|entity: EntityWorldMut| install(entity, *recipe, result));
         }
     }
 }
 
 /// A failed rebuild keeps the ground that was there.
-fn install(mut entity: EntityWorldMut, result: Result<Ground, TerrainError>) {
+fn install(mut entity: EntityWorldMut, recipe: Recipe, result: Result<Ground, TerrainError>) {
     entity.remove::<Pending>();
-    match (result, entity.get::<Recipe>()) {
-        (Ok(mut ground), Some(recipe)) => {
+    match result {
+        Ok(mut ground) => {
             recipe.tune(&mut ground);
             // Removing first lets physics and rendering let go of the old ground.
-            entity.remove::<Built>();
-            entity.insert(Built(SharedGround(Arc::new(RwLock::new(ground)))));
+            entity.remove::<(Built, Reported)>();
+            entity.insert((recipe, Built(SharedGround(Arc::new(RwLock::new(ground))))));
         }
-        (Err(error), _) => {
-            let name = entity.get::<Name>().map_or(entity.id().to_string(), Name::to_string);
-            error!("terrain {name}: {error}");
-        }
-        (Ok(_), None) => {}
+        Err(error) => report(entity, error.to_string()),
+    }
+}
+
+fn report(mut entity: EntityWorldMut, message: String) {
+    if entity.get::<Reported>().is_none_or(|it| it.0 != message) {
+        let name = entity.get::<Name>().map_or(entity.id().to_string(), Name::to_string);
+        error!("terrain {name}: {message}");
+        entity.insert(Reported(message));
     }
 }
 
 pub(super) fn drop_ground(removed: On<Remove, Terrain>, mut commands: Commands) {
     commands.entity(removed.entity).try_remove::<(Built, Recipe, Pending, Reported)>();
+}
+
+/// Takes `B` off a terrain whenever its ground goes or its entity is disabled.
+#[cfg(any(feature = "physics", feature = "render"))]
+pub(super) fn remove_with_ground<B: Bundle>(app: &mut App) {
+    use bevy::ecs::entity_disabling::Disabled;
+    app.add_observer(|event: On<Remove, Built>, mut commands: Commands| {
+        commands.entity(event.entity).try_remove::<B>();
+    });
+    app.add_observer(|event: On<Add, Disabled>, mut commands: Commands| {
+        commands.entity(event.entity).try_remove::<B>();
+    });
 }

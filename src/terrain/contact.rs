@@ -7,7 +7,8 @@ use super::{Ground, Soil, placement::Placement};
 /// Below this speed, in m/s, a contact is at rest and is not announced.
 const RESTING_SPEED: f32 = 0.05;
 
-/// Sent once a step for each body or [`Imprinter`](super::Imprinter) that moves on the ground.
+/// Sent once a step for each body or [`Imprinter`](super::Imprinter) that moves on the ground,
+/// and for a skinned mesh once for each joint that does.
 /// Resting contact is silent. Everything is in world space.
 #[derive(Message, Debug, Clone)]
 #[non_exhaustive]

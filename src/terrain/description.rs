@@ -10,7 +10,8 @@ use crate::setting::{InvalidSetting, check};
 /// A rectangle of soft ground, centred on the entity's `Transform`.
 ///
 /// The transform may move it and turn it about Y, but not tilt or scale it. Changing its shape,
-/// cell size or seed rebuilds the ground and wipes its tracks.
+/// cell size or seed rebuilds the ground and wipes its tracks. Reflection carries the settings, but
+/// not the shape: a terrain loaded from a scene is flat.
 #[derive(Component, Reflect, Debug, Clone, PartialEq)]
 #[reflect(Component)]
 #[require(Transform, Soil)]
@@ -106,7 +107,7 @@ impl Terrain {
 
     /// Ground from a height map asset, whose top level stands `height` metres above the entity.
     ///
-    /// Bodies over the terrain wait in place until the map has loaded.
+    /// Bodies and characters over the terrain wait in place until the map has loaded.
     pub fn from_height_map(size: Vec2, height: f32, map: Handle<HeightMap>) -> Self {
         Self::with_relief(size, Relief::Asset { map, height })
     }
@@ -174,7 +175,7 @@ impl Terrain {
         check("cell_size", self.cell_size, 0.002..=1.0)?;
         check("size.x", self.size.x, self.cell_size..=20_000.0)?;
         check("size.y", self.size.y, self.cell_size..=20_000.0)?;
-        check("memory_budget", self.memory_budget as f32, 1e6..=f32::MAX)?;
+        check("memory_budget", self.memory_budget as f32, 4e6..=f32::MAX)?;
         if let Some(spacing) = self.base_spacing {
             let finest = self.size.max_element() / (HeightMap::MAX_SIDE - 1) as f32;
             check("base_spacing", spacing, finest..=20_000.0)?;

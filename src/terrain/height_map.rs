@@ -111,13 +111,9 @@ impl HeightMap {
             .or((side * side == samples.len()).then_some(side))
             .ok_or(HeightMapError::NotSquare(samples.len()))?;
         checked_size(width, samples.len() / width.max(1))?;
-        let jaggedness = |level: fn([u8; 2]) -> u16| -> u64 {
-            let step = |pair: &[[u8; 2]]| u64::from(level(pair[0]).abs_diff(level(pair[1])));
-            samples.windows(2).map(step).sum()
-        };
         let big_endian = match format.byte_order {
             Some(order) => order == ByteOrder::BigEndian,
-            None => jaggedness(u16::from_be_bytes) < jaggedness(u16::from_le_bytes),
+            None => looks_big_endian(samples),
         };
         let level = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
         Self::new(width, samples.iter().copied().map(level).collect::<Vec<_>>())
@@ -178,4 +174,16 @@ impl AssetLoader for HeightMapLoader {
     fn extensions(&self) -> &[&str] {
         &["height.png", "r16", "raw"]
     }
+}
+
+/// The wrong byte order makes noise of the ground. If one byte of every sample is the same, it only
+/// makes the ground flatter, so then the order with the greater range is the right one.
+fn looks_big_endian(samples: &[[u8; 2]]) -> bool {
+    let [little, big] = [u16::from_le_bytes, u16::from_be_bytes].map(|level| {
+        let levels = samples.iter().copied().map(level);
+        let range = levels.clone().max().unwrap_or(0) - levels.min().unwrap_or(0);
+        let steps = samples.windows(2).map(|it| f64::from(level(it[0]).abs_diff(level(it[1]))));
+        (steps.sum::<f64>() / f64::from(range.max(1)), range)
+    });
+    if (big.0 - little.0).abs() <= 1e-6 * little.0 { big.1 > little.1 } else { big.0 < little.0 }
 }

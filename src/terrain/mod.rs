@@ -116,7 +116,15 @@ impl Plugin for TerrainPlugin {
 #[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
 struct Placing;
 
-fn settle(mut terrains: Query<&mut Built>, time: Res<Time>, tally: Res<Tally>) {
+/// Rapier's queries read the ground too. A system that deforms it takes this, so that none runs
+/// meanwhile: one on the same thread pool could wait for the ground's lock for ever.
+#[cfg(feature = "physics")]
+type NoRapierQueries<'w, 's> =
+    Query<'w, 's, &'static mut bevy_rapier3d::prelude::RapierContextColliders>;
+#[cfg(not(feature = "physics"))]
+type NoRapierQueries<'w, 's> = Query<'w, 's, ()>;
+
+fn settle(mut terrains: Query<&mut Built>, time: Res<Time>, tally: Res<Tally>, _: NoRapierQueries) {
     let _lap = tally.simulation.run();
     for built in &mut terrains {
         built.0.write().advance(time.delta_secs());

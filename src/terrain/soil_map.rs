@@ -4,9 +4,14 @@ use std::{fmt, sync::Arc};
 
 use bevy::prelude::*;
 
-use super::Soil;
+use super::{Soil, Terrain};
+
+const MAX_SAMPLES: u32 = 4097;
 
 /// Lays several soils over one terrain, in place of its single [`Soil`].
+///
+/// The map is sampled every 25 cm, or 1,024 times across a larger terrain. A finer grid, height map
+/// or [`Terrain::base_spacing`] raises that, up to 4,096 times. Reflection does not carry the layout.
 ///
 /// ```
 /// # use bevy_loam::prelude::*;
@@ -54,6 +59,22 @@ impl SoilMap {
     pub fn with_blend_width(mut self, metres: f32) -> Self {
         self.blend_width = metres;
         self
+    }
+
+    /// How many samples the map is resolved into, along x and z.
+    pub(crate) fn samples(&self, terrain: &Terrain) -> UVec2 {
+        let samples = match &self.layout {
+            Layout::Uniform => return UVec2::splat(2),
+            Layout::Function(_) => UVec2::ZERO,
+            Layout::Grid { width, indices } => {
+                let size = [*width, indices.len() / width.max(&1)];
+                UVec2::from(size.map(|it| it.min(MAX_SAMPLES as usize) as u32)) + 1
+            }
+        };
+        samples
+            .max(terrain.default_samples())
+            .max(terrain.base_samples())
+            .min(UVec2::splat(MAX_SAMPLES))
     }
 
     /// Whether the two maps put the same indices in the same places.

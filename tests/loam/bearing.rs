@@ -319,3 +319,16 @@ fn the_rut_is_the_same_at_any_frame_rate() {
         }
     }
 }
+
+#[test]
+fn a_cliff_stops_a_body_at_fifty_metres_a_second() {
+    for start in [-3.0, -3.3, -3.6] {
+        let mut world = TestWorld::new(Timestep::Default);
+        world.spawn(Terrain::from_fn(Vec2::splat(40.0), |at| (5.0 * at.x).clamp(0.0, 40.0)));
+        let ball = world.body(Collider::ball(0.2), 30.0, vec3(start, 3.0, 0.0));
+        world.insert(ball, Velocity::linear(Vec3::X * 50.0));
+        world.run_for(3.0);
+        let at = world.position(ball);
+        assert!(at.y > (5.0 * at.x).clamp(0.0, 40.0) - 0.5, "{at}");
+    }
+}

@@ -59,9 +59,9 @@ fn the_keyboard_steers_brakes_and_bails_out() {
     use KeyCode::*;
     let mut world = race::world();
     world.run_for(0.5);
-    let right = hold(&mut world, &[KeyW, KeyD], 3.0);
-    let left = hold(&mut world, &[KeyW, KeyA], 4.0);
-    println!("{right} {left} {:?}", player(&mut world));
+    // Away from the pack first, and clear of the mud, where full lock throws the rider.
+    let left = hold(&mut world, &[KeyW, KeyA], 3.0);
+    let right = hold(&mut world, &[KeyW, KeyD], 3.5);
     assert!(right < -1.0 && left > 1.0 && !player(&mut world).2, "{right} and {left}");
     hold(&mut world, &[KeyS], 4.0);
     let (place, velocity, fallen) = player(&mut world);

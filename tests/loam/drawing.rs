@@ -23,6 +23,7 @@ use bevy::{
 use bevy_loam::{prelude::*, terrain::TerrainDiagnostics};
 
 use crate::{
+    plugin::conflicts,
     surface::{MAP_SIZE, dent, lopsided_terrain, moved},
     world::*,
 };
@@ -200,6 +201,10 @@ fn the_ground_is_drawn_where_it_is_and_freed_afterwards() {
     the_drawn_surface_is_the_one_that_height_at_gives(&mut world);
     no_pass_shows_a_crack(&mut world);
     only_changes_are_uploaded(&mut world);
+
+    for pair in conflicts(&mut world) {
+        assert!(!pair.iter().all(|it| it.starts_with("bevy_loam")), "{pair:?}");
+    }
 
     let images = |world: &TestWorld| world.world().resource::<Assets<Image>>().len();
     let before = images(&world);

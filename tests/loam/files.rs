@@ -158,6 +158,14 @@ fn height_maps_keep_their_levels_in_every_format() {
         let map = map.unwrap();
         assert!(map.levels() == ramp && map.size() == uvec2(width, 65536 / width));
     }
+    // Eight bits of data, in the high byte.
+    let coarse = [0x1000, 0x2000, 0x3000, 0x5000];
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        assert_eq!(
+            HeightMap::from_raw(coarse.map(order).as_flattened(), default()).unwrap().levels(),
+            coarse
+        );
+    }
     let grey = [0, 1, 128, 255];
     for picture in [
         png(2, Grayscale, Eight, &grey),
@@ -210,8 +218,9 @@ fn a_terrain_loads_its_files_and_a_failed_reload_keeps_the_last_good_soil() {
 fn a_missing_height_map_does_not_hold_bodies_for_ever() {
     let folder = tempfile::tempdir().unwrap();
     let mut world = world_reading(folder.path());
-    let map = world.world().resource::<AssetServer>().load("missing.r16");
-    world.spawn(Terrain::from_height_map(Vec2::splat(10.0), 5.0, map));
+    for map in [world.world().resource::<AssetServer>().load("missing.r16"), Handle::default()] {
+        world.spawn(Terrain::from_height_map(Vec2::splat(10.0), 5.0, map));
+    }
     let ball = world.body(bevy_rapier3d::prelude::Collider::ball(0.1), 1.0, Vec3::Y);
     world.run_until(|world| world.position(ball).y < -1.0);
     assert_eq!(world.query(|it| it.height_at(Vec2::ZERO)), None);

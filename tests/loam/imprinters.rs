@@ -135,3 +135,41 @@ fn a_skinned_mesh_prints_as_it_is_bent() {
         assert!((world.height(x, 0.0) - expected).abs() < 0.001, "at {x}");
     }
 }
+
+#[test]
+fn an_imprinter_on_a_dynamic_bodys_collider_changes_nothing() {
+    let depth_with = |imprinter: bool| {
+        let mut world = TestWorld::flat(Timestep::Default, Soil::sand());
+        let body = world.spawn((
+            RigidBody::Dynamic,
+            Sleeping::disabled(),
+            Transform::from_xyz(0.0, 0.1, 0.0),
+        ));
+        let part = world.spawn((
+            Collider::cuboid(0.1, 0.1, 0.1),
+            ColliderMassProperties::Mass(40.0),
+            ChildOf(body),
+        ));
+        if imprinter {
+            world.insert(part, Imprinter::default());
+        }
+        world.run_for(3.0);
+        world.position(body).y
+    };
+    assert_eq!(depth_with(true), depth_with(false));
+}
+
+#[test]
+fn a_character_that_is_nowhere_gets_no_footing() {
+    let mut world = TestWorld::flat(Timestep::Default, Soil::sand());
+    let controller = KinematicCharacterController {
+        custom_shape: Some((Collider::ball(0.3), Vec3::ZERO, Quat::IDENTITY)),
+        ..default()
+    };
+    let walker = world.spawn((controller, Transform::default()));
+    world.run_for(0.1);
+    assert_eq!(world.rapier(|it| it.colliders.colliders.len()), 2);
+    world.insert(walker, Transform::from_translation(Vec3::NAN));
+    world.run_for(0.1);
+    assert_eq!(world.rapier(|it| it.colliders.colliders.len()), 1);
+}

@@ -3,6 +3,7 @@
 mod bearing;
 mod biker;
 mod drawing;
+mod extremes;
 mod files;
 mod imprint;
 mod imprinters;

@@ -3,9 +3,7 @@
 use std::time::Duration;
 
 use bevy::{
-    diagnostic::DiagnosticsStore,
-    ecs::schedule::{LogLevel, ScheduleBuildSettings},
-    prelude::*,
+    diagnostic::DiagnosticsStore, ecs::entity_disabling::Disabled, prelude::*,
     time::TimeUpdateStrategy,
 };
 use bevy_loam::{
@@ -251,6 +249,13 @@ fn bodies_wait_for_a_large_terrain_to_be_built() {
     let opened = gate.clone();
     world.spawn(Terrain::from_fn(Vec2::splat(400.0), move |_| *opened.wait()));
     let ball = world.body(Collider::ball(0.2), 5.0, Vec3::Y * 2.0);
+    let walker = world.spawn((Collider::ball(0.2), Transform::from_xyz(3.0, 1.25, 0.0)));
+    let falling = move |mut commands: Commands| {
+        commands
+            .entity(walker)
+            .insert(KinematicCharacterController { translation: Some(Vec3::NEG_Y), ..default() });
+    };
+    world.add_systems(Update, falling);
     world.run_for(2.0);
     let waited_at = world.position(ball);
     gate.set(1.0).unwrap();
@@ -258,6 +263,7 @@ fn bodies_wait_for_a_large_terrain_to_be_built() {
     world.run_until(|world| world.query(|it| it.height_at(Vec2::ZERO)).is_some());
     world.run_for(2.0);
     assert!((1.1..1.2).contains(&world.position(ball).y));
+    assert!((1.2..1.23).contains(&world.position(walker).y));
 }
 
 #[test]
@@ -290,10 +296,42 @@ fn bad_settings_are_named_and_a_bad_edit_keeps_the_ground() {
         let mut world = TestWorld::flat(Timestep::Default, Soil::sand());
         let ball = world.body(Collider::ball(0.2), 5.0, Vec3::Y * 0.3);
         world.update();
+        dent(&mut world, vec2(3.0, 0.0));
         let entity = world.terrain();
         world.insert(entity, (terrain, soils));
         world.run_for(0.5);
         assert!(world.position(ball).y > 0.1, "{named}");
+        world.insert(entity, (Terrain::flat(Vec2::splat(100.0)), sand()));
+        world.update();
+        assert!(world.height(3.0, 0.0) < -0.03, "undoing the edit must keep the tracks");
+    }
+}
+
+#[test]
+fn a_disabled_terrain_is_gone_until_it_is_enabled() {
+    let mut world = TestWorld::flat(Timestep::Default, Soil::snow());
+    let ball = world.body(Collider::ball(0.2), 5.0, Vec3::Y * 0.2);
+    world.run_for(2.0);
+    let terrain = world.terrain();
+    world.insert(terrain, Disabled);
+    world.run_for(1.0);
+    assert!(world.position(ball).y < -3.0 && rapier_counts(&mut world) == [1, 1, 0]);
+    world.world_mut().entity_mut(terrain).remove::<Disabled>();
+    world.update();
+    assert!(world.height(0.0, 0.0) < -0.02 && rapier_counts(&mut world)[..2] == [2, 2]);
+}
+
+#[test]
+fn rapiers_queries_never_run_while_the_ground_is_deformed() {
+    fn chase_camera(_: ReadRapierContext) {}
+    let mut world = TestWorld::flat(Timestep::Fixed, Soil::sand());
+    world.add_systems(PostUpdate, chase_camera);
+    let exclusions = conflicts(&mut world);
+    for system in ["terrain::settle", "imprinter::press"] {
+        let is_pair = |pair: &[String; 2]| {
+            [system, "chase_camera"].iter().all(|name| pair.iter().any(|it| it.ends_with(name)))
+        };
+        assert!(exclusions.iter().any(is_pair), "{system}");
     }
 }
 
@@ -316,29 +354,25 @@ fn it_runs_without_rapier() {
     assert_eq!(tiles.unwrap().value, 4.0);
 }
 
+/// The pairs of systems that cannot run together, but have no order.
+pub fn conflicts(world: &mut TestWorld) -> Vec<[String; 2]> {
+    world.run_for(0.1);
+    let mut pairs = Vec::new();
+    for (_, schedule) in world.world().resource::<Schedules>().iter() {
+        let name =
+            |key| schedule.systems().unwrap().find(|it| it.0 == key).unwrap().1.name().to_string();
+        pairs.extend(
+            schedule.graph().conflicting_systems().iter().map(|it| [name(it.0), name(it.1)]),
+        );
+    }
+    pairs
+}
+
 #[test]
 fn no_two_of_our_systems_race() {
     for timestep in TIMESTEPS {
-        let mut world = TestWorld::flat(timestep, Soil::sand());
-        world.run_for(0.1);
-        let mut schedules = world.world_mut().remove_resource::<Schedules>().unwrap();
-        world.world_mut().init_resource::<Schedules>();
-        for (label, schedule) in schedules.iter_mut() {
-            schedule.set_build_settings(ScheduleBuildSettings {
-                ambiguity_detection: LogLevel::Ignore,
-                ..default()
-            });
-            schedule.initialize(world.world_mut()).unwrap();
-            let name = |key| {
-                schedule.systems().unwrap().find(|it| it.0 == key).unwrap().1.name().to_string()
-            };
-            for (first, second, _) in schedule.graph().conflicting_systems().iter() {
-                let names = [name(*first), name(*second)];
-                assert!(
-                    !names.iter().all(|it| it.starts_with("bevy_loam")),
-                    "{label:?}: {names:?}"
-                );
-            }
+        for pair in conflicts(&mut TestWorld::flat(timestep, Soil::sand())) {
+            assert!(!pair.iter().all(|it| it.starts_with("bevy_loam")), "{pair:?}");
         }
     }
 }

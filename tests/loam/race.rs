@@ -27,7 +27,11 @@ pub fn world() -> TestWorld {
         .init_asset::<StandardMaterial>()
         .init_resource::<ButtonInput<KeyCode>>()
         .insert_resource(course::Course::new(0));
+    // The race must not depend on how long the ground takes to build.
+    app.world_mut().resource_mut::<Time<Virtual>>().pause();
     let mut world = TestWorld::around(app, Timestep::Default);
     world.run_until(|world| world.query(|it| it.height_at(Vec2::ZERO)).is_some());
+    world.world_mut().resource_mut::<Time<Virtual>>().unpause();
+    world.update();
     world
 }

@@ -20,15 +20,14 @@ use super::{
 use crate::random::Random;
 
 /// The most columns that one stroke may cover: 20 m square at 1 cm.
-pub(crate) const MAX_COLUMNS: usize = 1 << 22;
+const MAX_COLUMNS: usize = 1 << 22;
+pub(crate) const TOO_LARGE: &str = "it covers over 4,194,304 columns of ground, so it leaves no print; raise the terrain's `cell_size`";
 /// The most columns drawn for all the poses of one stroke together.
 const MAX_SWEPT_COLUMNS: f32 = 1.6e7;
 /// Free columns around the print, into which its rim can collapse at once.
 const MARGIN: i32 = 5;
 /// In m/s. Anything faster is taken to have been put there.
 const TELEPORT_SPEED: f32 = 120.0;
-/// A solid wholly this far below the hard base is in a cellar or a cave, and leaves the ground be.
-pub(crate) const CELLAR: f32 = 0.5;
 
 /// The movement of one solid over one step, in the terrain's frame.
 #[derive(Debug, Clone, Copy)]
@@ -132,6 +131,13 @@ pub(crate) struct Imprint {
 }
 
 impl Imprint {
+    /// Frees the buffers if they were grown for a solid far larger than `columns`.
+    pub fn shrink_for(&mut self, columns: usize) {
+        if self.patch.height.capacity().max(self.swept.capacity()) > 65_536.max(16 * columns) {
+            *self = Self::default();
+        }
+    }
+
     /// Finds the solid's underside and the area that it will change. Reads no column.
     pub fn survey(&mut self, surface: &Surface, stroke: &Stroke, visitor: &mut Visitor) {
         visitor.sweep = Sweep::new(stroke.solid, stroke.from, stroke.to);
@@ -152,11 +158,7 @@ impl Imprint {
         let below = TOUCH - stroke.give.min(0.0);
         let middle = sweep.end - sweep.travel / 2.0;
         let radius = solid.radius() + sweep.travel.length() / 2.0 + below;
-        if !surface.may_reach(middle, radius) {
-            return None;
-        }
-        let floor = surface.base.height(middle.xz()) - surface.soils.at(middle.xz()).depth;
-        if middle.y + radius < floor - CELLAR {
+        if !surface.may_reach(middle, radius) || surface.is_cellar(middle, radius) {
             return None;
         }
         let half = solid.radius() + sweep.travel.xz().abs() / 2.0;

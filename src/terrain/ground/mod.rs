@@ -35,7 +35,6 @@ mod underside;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use bevy::{
-    log::warn_once,
     math::{Dir3, Ray3d, Vec2, Vec3},
     platform::hash::FixedHasher,
 };
@@ -43,7 +42,6 @@ use bevy::{
 use self::{
     base::Base,
     grid::{Area, TICKS_PER_METRE},
-    imprint::MAX_COLUMNS,
     pressing::Pressing,
     settling::Settling,
     soil_field::SoilField,
@@ -152,6 +150,8 @@ impl Ground {
     }
 
     /// Presses solids into the ground along the paths that they took in the last `seconds`.
+    ///
+    /// A stroke is skipped if a pose of it is not finite, or if it covers over 2²² columns.
     pub fn press(&mut self, strokes: &[Stroke], seconds: f32) {
         let seconds = if seconds.is_finite() && seconds > 1e-6 { seconds } else { 0.0 };
         let world = (&mut self.surface, &mut self.spray);
@@ -159,11 +159,6 @@ impl Ground {
         for print in &self.pressing.prints {
             self.pressed += print.lowered;
             self.undermined = self.undermined.union(print.undermined);
-            if print.too_large {
-                warn_once!(
-                    "a shape covers over {MAX_COLUMNS} columns of terrain, so it leaves no print; raise `cell_size`"
-                );
-            }
         }
     }
 
@@ -185,6 +180,7 @@ impl Ground {
             self.unsettled_time -= SETTLING_PERIOD;
             self.settling.pass(&mut self.surface, self.max_threads);
             self.surface.tracks.age();
+            self.pressing.age();
         }
     }
 

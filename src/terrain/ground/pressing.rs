@@ -16,6 +16,8 @@ use crate::parallel;
 /// Tiles record their rounds as bits. Strokes that find all taken run one by one at the end.
 const SHARED_ROUNDS: usize = u64::BITS as usize;
 
+const IDLE_PASSES_BEFORE_FREEING: u32 = 60;
+
 struct Job {
     /// Index of its stroke.
     stroke: usize,
@@ -30,6 +32,8 @@ pub(crate) struct Pressing {
     jobs: Vec<Job>,
     imprints: Vec<Imprint>,
     rounds_of_tile: HashMap<IVec2, u64>,
+    /// Settling passes since the last stroke.
+    idle_passes: u32,
     /// What each stroke of the last step did.
     pub prints: Vec<Print>,
     pub seed: u64,
@@ -43,6 +47,7 @@ impl Pressing {
         seconds: f32,
         max_threads: usize,
     ) {
+        self.idle_passes = 0;
         self.prints.clear();
         self.prints.resize(strokes.len(), Print::default());
         for (index, stroke) in strokes.iter().enumerate().filter(|(_, it)| it.is_sound()) {
@@ -54,6 +59,7 @@ impl Pressing {
         }
         let count = self.jobs.len();
         self.imprints.truncate(2 * count + 8);
+        self.imprints.iter_mut().skip(count).for_each(|spare| spare.shrink_for(0));
         self.imprints.resize_with(count.max(self.imprints.len()), Imprint::default);
 
         let jobs = self.jobs.iter_mut().zip(&mut self.imprints);
@@ -77,6 +83,7 @@ impl Pressing {
             self.prints[job.stroke] = imprint.print;
             uncover(surface, imprint.abandoned, job.visitor.tag);
             spray.launch(surface, imprint.shed.drain(..));
+            imprint.shrink_for(imprint.area.len());
             if !job.visitor.has_left()
                 && let Some(twin) = self.visitors.insert(strokes[job.stroke].id, job.visitor)
             {
@@ -103,6 +110,14 @@ impl Pressing {
             rounds = rounds.max(job.round + 1);
         }
         rounds
+    }
+
+    /// Frees the buffers once nothing has moved for a while. Called once for each settling pass.
+    pub fn age(&mut self) {
+        self.idle_passes = self.idle_passes.saturating_add(1);
+        if self.idle_passes == IDLE_PASSES_BEFORE_FREEING {
+            self.imprints = Vec::new();
+        }
     }
 
     pub fn forget(&mut self, id: u64, surface: &mut Surface, spray: &mut Spray) {

@@ -5,7 +5,6 @@ use bevy::math::{IVec2, Isometry3d, Vec2, Vec3, Vec3Swizzles, ops};
 use super::{
     base::normal_of,
     grid::{Area, to_metres},
-    imprint::CELLAR,
     patch::Patch,
     soil_field::SoilCursor,
     solid::Solid,
@@ -118,9 +117,9 @@ impl Probe {
         if solid.is_empty() || !surface.may_reach(centre, radius + margin) {
             return false;
         }
-        let floor = surface.base.height(centre.xz()) - surface.soils.at(centre.xz()).depth;
-        let last_travel = motion.velocity.length() * motion.step;
-        if motion.airborne && centre.y + radius + last_travel < floor - CELLAR {
+        // A fast body can be deep inside a cliff just one step after it was clear of it.
+        let lately = [centre, centre - motion.velocity * motion.step.max(1.0 / 30.0)];
+        if motion.airborne && lately.into_iter().all(|it| surface.is_cellar(it, radius)) {
             return false;
         }
 

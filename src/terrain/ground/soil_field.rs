@@ -19,15 +19,12 @@ pub(crate) struct SoilField {
 
 impl SoilField {
     pub fn new(terrain: &Terrain, map: &SoilMap) -> Result<Self, TerrainError> {
-        let count = match &map.layout {
-            Layout::Uniform => UVec2::splat(2),
-            Layout::Grid { width, indices }
-                if indices.is_empty() || !indices.len().is_multiple_of(*width) =>
-            {
-                return Err(TerrainError::SoilGrid);
-            }
-            _ => terrain.default_samples(),
-        };
+        if let Layout::Grid { width, indices } = &map.layout
+            && (indices.is_empty() || !indices.len().is_multiple_of(*width))
+        {
+            return Err(TerrainError::SoilGrid);
+        }
+        let count = map.samples(terrain);
         let last = (count - 1).as_vec2();
         let mut shares = Vec::with_capacity(count.element_product() as usize);
         for sample in (0..count.y).flat_map(|z| (0..count.x).map(move |x| UVec2::new(x, z))) {
@@ -120,20 +117,29 @@ fn blur(line: &mut [Shares], step: usize, len: usize, radius: usize) {
 pub(crate) struct SoilCursor<'a> {
     field: &'a SoilField,
     spacing: f32,
+    /// Blocks are two to this power points wide: about 8 cm, or a single point.
+    shift: u32,
     block: IVec2,
     soil: Cow<'a, Soil>,
 }
 
 impl<'a> SoilCursor<'a> {
     pub fn new(field: &'a SoilField, spacing: f32) -> Self {
-        Self { field, spacing, block: IVec2::MAX, soil: Cow::Borrowed(&field.soils[0]) }
+        Self {
+            field,
+            spacing,
+            shift: ((0.081 / spacing) as u32).max(1).ilog2(),
+            block: IVec2::MAX,
+            soil: Cow::Borrowed(&field.soils[0]),
+        }
     }
 
     #[inline]
     pub fn at(&mut self, point: IVec2) -> &Soil {
-        if self.field.soils.len() > 1 && self.block != point >> 3 {
-            self.block = point >> 3;
-            self.soil = self.field.at((self.block.as_vec2() * 8.0 + 3.5) * self.spacing);
+        if self.field.soils.len() > 1 && self.block != point >> self.shift {
+            self.block = point >> self.shift;
+            let middle = (self.block.as_vec2() + 0.5) * (1 << self.shift) as f32 - 0.5;
+            self.soil = self.field.at(middle * self.spacing);
         }
         &self.soil
     }

@@ -38,6 +38,7 @@ impl Particle {
 #[derive(Default)]
 pub(crate) struct Spray {
     pub particles: Vec<Particle>,
+    mound: Vec<Ticks>,
 }
 
 impl Spray {
@@ -47,7 +48,7 @@ impl Spray {
             if self.particles.len() < MAX_PARTICLES {
                 self.particles.push(particle);
             } else {
-                land(surface, &particle);
+                land(surface, &particle, &mut self.mound);
             }
         }
     }
@@ -73,23 +74,31 @@ impl Spray {
             if flying && particle.age < MAX_AGE {
                 return true;
             }
-            land(surface, particle);
+            land(surface, particle, &mut self.mound);
             false
         });
     }
 }
 
-/// The paper adds a particle to one column. A small mound avoids a spike on soil that never erodes.
+/// The paper adds a particle to one column. A low mound avoids a spike on soil that never erodes.
 /// A particle that has left the terrain lands on its edge.
-fn land(surface: &mut Surface, particle: &Particle) {
-    const PROFILE: [i64; 5] = [1, 4, 6, 4, 1];
-    let inner = (surface.base.half_size - 2.0 * surface.cell).max(Vec2::ZERO);
+fn land(surface: &mut Surface, particle: &Particle, amounts: &mut Vec<Ticks>) {
+    /// About 2.5 mm.
+    const MOUND_HEIGHT: Ticks = 160;
+    let slope_length = ((particle.volume / MOUND_HEIGHT).max(0).isqrt() + 1).clamp(2, 48);
+    let inner = (surface.base.half_size - slope_length as f32 * surface.cell).max(Vec2::ZERO);
     let at = particle.position.xz().max(-inner).min(inner);
     let column = (at / surface.cell).round().as_ivec2();
-    let share =
-        |index: usize| i64::from(particle.volume) * PROFILE[index % 5] * PROFILE[index / 5] / 256;
-    let mut amounts: [Ticks; 25] = std::array::from_fn(|index| share(index) as Ticks);
-    amounts[12] += particle.volume - amounts.iter().sum::<Ticks>();
-    let area = Area::new(column - 2, IVec2::splat(5));
-    surface.tracks.edit(area, |tile| tile.pour(area, &amounts));
+    let area = Area::new(column, IVec2::ONE).grown(slope_length - 1);
+
+    let weight = |point: IVec2| (slope_length - (point - column).abs()).element_product();
+    let unit = particle.volume as f32 / slope_length.pow(4) as f32;
+    amounts.clear();
+    amounts.extend(area.points().map(|point| (unit * weight(point) as f32) as Ticks));
+    let rest = particle.volume - amounts.iter().sum::<Ticks>();
+    let count = amounts.len() as Ticks;
+    for (index, amount) in (0..).zip(amounts.iter_mut()) {
+        *amount += rest.div_euclid(count) + Ticks::from(index < rest.rem_euclid(count));
+    }
+    surface.tracks.edit(area, |tile| tile.pour(area, amounts));
 }

@@ -10,6 +10,9 @@ use super::{
     tracks::Tracks,
 };
 
+/// A solid wholly this far below the hard base is in a cellar or a cave, and leaves the ground be.
+const CELLAR: f32 = 0.5;
+
 pub(crate) struct Surface {
     pub base: Base,
     pub soils: SoilField,
@@ -77,22 +80,30 @@ impl Surface {
             && bottom <= self.base.height(centre.xz()) + self.base.steepest * radius
     }
 
+    pub fn is_cellar(&self, centre: Vec3, radius: f32) -> bool {
+        let depth = self.base.height(centre.xz()) - (centre.y + radius) - CELLAR;
+        depth > 0.0 && depth > self.soils.at(centre.xz()).depth
+    }
+
     /// A close ceiling over the rectangle between two corners.
     pub fn ceiling(&self, low: Vec2, high: Vec2) -> Ceiling {
         let centre = low.midpoint(high);
         let (height, slope) = self.base.height_and_slope(centre);
-        let (mut above, mut below) = (0.0_f32, 0.0_f32);
+        let (mut above, mut below, mut unseen) = (0.0_f32, 0.0_f32, 0.0);
         if !self.base.is_level() {
-            let steps = ((high - low) * self.base.samples_per_metre / 2.0).ceil();
-            let steps = steps.clamp(Vec2::splat(2.0), Vec2::splat(16.0));
+            let needed = ((high - low) * self.base.samples_per_metre).ceil();
+            let steps = needed.max(Vec2::splat(2.0)).min(Vec2::splat(16.0));
+            if needed.cmpgt(steps).any() {
+                unseen = self.base.steepest * ((high - low) / steps).length() / 2.0;
+            }
             for step in Area::new(IVec2::ZERO, steps.as_ivec2() + 1).points() {
                 let at = low + (high - low) * step.as_vec2() / steps;
                 let excess = self.base.height(at) - height - slope.dot(at - centre);
                 (above, below) = (above.max(excess), below.min(excess));
             }
         }
-        // The base may bulge between the samples, by more where it is more curved.
-        let bulge = 0.002 + 0.5 * (above - below);
+        // A peak midway between four samples shows a third of its height at each.
+        let bulge = 0.002 + unseen + 2.0 * (above - below);
         let rise = to_metres(self.tracks.rise_in(Area::between(low, high, self.cell).grown(1)));
         Ceiling {
             point: Vec3::new(centre.x, height + above + bulge + rise, centre.y),

@@ -217,6 +217,11 @@ impl TileView<'_> {
         }
     }
 
+    #[cfg(feature = "physics")]
+    pub fn is_changing(self) -> bool {
+        !matches!(self, Self::Packed(tile) if tile.strength == UNFADED)
+    }
+
     pub fn rise(self) -> Ticks {
         match self {
             Self::Live(tile) => tile.rise,

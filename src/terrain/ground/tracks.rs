@@ -199,6 +199,12 @@ impl Tracks {
     pub fn age(&mut self) {
         self.passes += 1;
         self.pack_still_tiles();
+        if self.bytes() > self.budget {
+            self.spare.clear();
+            self.slots.shrink_to(2 * self.slots.len());
+            self.oldest_first.shrink_to(2 * self.oldest_first.len());
+            self.fading.shrink_to(2 * self.fading.len());
+        }
         let fade_from = (self.budget as f64 * FADE_FROM) as usize;
         while self.bytes().saturating_sub(self.fading_bytes) > fade_from
             && let Some(oldest) = self.oldest_first.pop_front()

@@ -100,6 +100,10 @@ impl Underside {
         self.heights.clone_from(&other.heights);
     }
 
+    pub fn capacity(&self) -> usize {
+        self.heights.capacity()
+    }
+
     pub fn heights(&self) -> &[f32] {
         &self.heights[..self.area.len()]
     }

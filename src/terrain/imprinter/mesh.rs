@@ -11,7 +11,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Imprinter, MAX_PIECES, Piece, Pieces};
+use super::{Imprinter, MAX_PIECES, Piece, Pieces, pose_of};
 use crate::terrain::{Solid, building::Built, diagnostics::Tally, placement::Placement};
 
 /// The mesh that the pieces were made from.
@@ -53,7 +53,7 @@ pub(in crate::terrain) fn follow_meshes(
         let Some(mesh) = meshes.get(handle).filter(|_| !shape.from_collider) else {
             continue;
         };
-        let (scale, pose) = (transform.scale(), transform.to_isometry());
+        let (scale, pose) = (transform.scale(), pose_of(transform));
         let is_current = shape.mesh.as_ref().is_some_and(|source| {
             source.mesh == handle.id()
                 && (skin.is_some() || source.scale.abs_diff_eq(scale, 1e-4))
@@ -104,7 +104,7 @@ fn pose_limbs(
         let joint = usize::from(joint);
         Some((skeleton.get(joint)?, inverse_binds.get(joint)?))
     };
-    let poses = || skeleton.iter().map(GlobalTransform::to_isometry);
+    let poses = || skeleton.iter().map(pose_of);
     if pieces.iter().map(|it| it.pose).eq(poses()) {
         return;
     }

@@ -2,20 +2,23 @@
 
 mod mesh;
 
-use bevy::{platform::collections::HashSet, prelude::*};
+use std::fmt::Display;
+
+use bevy::{ecs::name::NameOrEntityItem, platform::collections::HashSet, prelude::*};
 
 pub(super) use self::mesh::follow_meshes;
 use super::{
-    Solid, Stroke, TerrainContact, building::Built, contact::Touch, diagnostics::Tally,
-    placement::Placement,
+    NoRapierQueries, Solid, Stroke, TerrainContact, building::Built, contact::Touch,
+    diagnostics::Tally, ground::imprint::TOO_LARGE, placement::Placement,
 };
-use crate::setting::check;
+use crate::setting::{InvalidSetting, check};
 
 /// Makes an entity leave prints without being carried by the ground.
 ///
 /// The shape is the entity's Rapier `Collider` if it has one, and otherwise its `Mesh3d`, skinned or
 /// not. Use it for animated feet and for character controllers. Rigid bodies print without it, and
-/// on a dynamic body it does nothing.
+/// on a collider of a dynamic body it does nothing. On a mesh that a dynamic body carries, give it a
+/// `sinkage`, or it will dig the ground from under that body.
 #[derive(Component, Reflect, Debug, Clone, Copy, Default, PartialEq)]
 #[reflect(Component, Default)]
 #[require(Transform, Pieces)]
@@ -31,6 +34,16 @@ impl Imprinter {
     pub fn with_sinkage(metres: f32) -> Self {
         Self { sinkage: metres }
     }
+
+    fn validate(&self) -> Result<(), InvalidSetting> {
+        check("sinkage", self.sinkage, 0.0..=10.0)
+    }
+}
+
+/// A sheared transform gives a rotation that is not of unit length.
+pub(crate) fn pose_of(transform: &GlobalTransform) -> Isometry3d {
+    let pose = transform.to_isometry();
+    Isometry3d { rotation: pose.rotation.normalize(), ..pose }
 }
 
 /// The rigid pieces of an imprinter's shape.
@@ -73,26 +86,37 @@ fn stroke_id(entity: Entity, piece: usize) -> u64 {
 }
 
 pub(super) fn press(
-    mut imprinters: Query<(Entity, NameOrEntity, Ref<Imprinter>, &mut Pieces)>,
+    mut imprinters: Query<(NameOrEntity, &Imprinter, &mut Pieces, Has<Mesh3d>)>,
     mut terrains: Query<(Entity, &mut Built, Ref<Placement>)>,
     mut removed: RemovedComponents<Imprinter>,
-    mut refused: Local<HashSet<Entity>>,
+    mut reported: Local<HashSet<Entity>>,
     mut contacts: MessageWriter<TerrainContact>,
-    (time, tally): (Res<Time>, Res<Tally>),
+    (time, tally, _): (Res<Time>, Res<Tally>, NoRapierQueries),
 ) {
     let _lap = tally.simulation.run();
     for entity in removed.read() {
-        refused.remove(&entity);
+        reported.remove(&entity);
         for (_, built, _) in &terrains {
             let mut ground = built.0.write();
             (0..MAX_PIECES).for_each(|piece| ground.forget(stroke_id(entity, piece)));
         }
     }
-    for (entity, name, imprinter, _) in imprinters.iter().filter(|it| it.2.is_changed()) {
-        match check("sinkage", imprinter.sinkage, 0.0..=10.0) {
-            Ok(()) => _ = refused.remove(&entity),
-            Err(error) if refused.insert(entity) => error!("imprinter {name}: {error}"),
-            Err(_) => {}
+    let mut report = |name: NameOrEntityItem, fault: &dyn Display| {
+        if reported.insert(name.entity) {
+            error!("imprinter {name}: {fault}");
+        }
+    };
+    for (name, imprinter, shape, has_mesh) in &imprinters {
+        if let Err(error) = imprinter.validate() {
+            report(name, &error);
+        } else if !has_mesh && !shape.from_collider {
+            report(name, &"it has no `Mesh3d` or `Collider` of its own to print with");
+        } else if shape
+            .pieces
+            .iter()
+            .any(|it| !it.pose.translation.is_finite() || !it.pose.rotation.is_finite())
+        {
+            report(name, &"its transform is not finite, or has no size");
         }
     }
 
@@ -100,7 +124,8 @@ pub(super) fn press(
     for (terrain, built, placement) in &mut terrains {
         let everything_moved = placement.is_changed() || built.is_added();
         let (mut strokes, mut owners) = (Vec::new(), Vec::new());
-        for (entity, _, imprinter, shape) in imprinters.iter().filter(|it| !refused.contains(&it.0))
+        for (NameOrEntityItem { entity, .. }, imprinter, shape, _) in
+            imprinters.iter().filter(|it| it.1.validate().is_ok())
         {
             for (index, piece) in shape.pieces.iter().enumerate() {
                 if piece.pressed_at == Some(piece.pose) && !piece.reshaped && !everything_moved {
@@ -122,11 +147,16 @@ pub(super) fn press(
         let mut ground = built.0.write();
         ground.press(&strokes, seconds);
         for (stroke, entity) in owners.into_iter().enumerate() {
+            if ground.pressing.prints[stroke].too_large
+                && let Ok((name, ..)) = imprinters.get(entity)
+            {
+                report(name, &TOO_LARGE);
+            }
             let touch = Touch::of_print(entity, &ground, stroke, seconds);
             contacts.write_batch(touch.and_then(|it| it.announce(terrain, &ground, &placement)));
         }
     }
-    for (.., mut shape) in &mut imprinters {
+    for (_, _, mut shape, _) in &mut imprinters {
         for piece in &mut shape.pieces {
             (piece.pressed_at, piece.reshaped) = (Some(piece.pose), false);
         }

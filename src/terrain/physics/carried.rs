@@ -52,6 +52,8 @@ pub(super) struct Carried {
     pub contact: Contact,
     pub drives: [Option<Drive>; DRIVES],
     pub motors: Motors,
+    /// Whether the game has been told that it is too large to print.
+    pub is_reported: bool,
 }
 
 impl Carried {
@@ -71,6 +73,7 @@ impl Carried {
             contact: Contact::default(),
             drives: [None; DRIVES],
             motors: Motors::default(),
+            is_reported: false,
         }
     }
 

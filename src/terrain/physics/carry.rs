@@ -3,17 +3,14 @@
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_rapier3d::{
     prelude::*,
-    rapier::{
-        dynamics::{RigidBody as RawBody, RigidBodyHandle, RigidBodyVelocity},
-        geometry::Collider as RawCollider,
-        math::Pose,
-    },
+    rapier::{dynamics::RigidBody as RawBody, geometry::Collider as RawCollider},
 };
 
 use super::{
     IgnoresTerrain,
     carried::{Carried, Role, stroke_id},
     coupling::{Coupling, RapierWorld, RapierWorldItem},
+    loans::Loans,
     motors::Mount,
     rig::Rigs,
     to_isometry,
@@ -21,27 +18,13 @@ use super::{
 use crate::{
     parallel,
     terrain::{
-        Ground, Imprinter, Terrain,
-        building::{Built, Pending},
-        diagnostics::Tally,
-        ground::probe::Motion,
+        Ground, Imprinter, building::Built, diagnostics::Tally, ground::probe::Motion,
         placement::Placement,
     },
 };
 
 /// A body is followed from this far off the ground, so that one that hops is not set up anew.
 const VICINITY: f32 = 2.0;
-
-/// What we changed on bodies for the length of one step.
-#[derive(Resource, Default)]
-pub(super) struct Loans(Vec<(Entity, RigidBodyHandle, Loan)>);
-
-enum Loan {
-    /// The game's own force and torque, to which we added ours.
-    Forces(Vec3, Vec3),
-    /// The state of a body that is held still.
-    State(Pose, RigidBodyVelocity<f32>),
-}
 
 /// How far Rapier is about to advance.
 #[derive(SystemParam)]
@@ -73,7 +56,7 @@ impl Clock<'_> {
 #[derive(SystemParam)]
 pub(super) struct Filter<'w, 's> {
     ignoring: Query<'w, 's, (), With<IgnoresTerrain>>,
-    imprinters: Query<'w, 's, (), With<Imprinter>>,
+    imprinters: Query<'w, 's, (), (With<Imprinter>, With<Collider>)>,
     groups: Query<'w, 's, (Option<&'static CollisionGroups>, Option<&'static SolverGroups>)>,
 }
 
@@ -114,6 +97,7 @@ pub(super) fn carry(
         coupling.carried.values_mut().for_each(|it| it.role = Role::Idle);
         let Ok(mut world) = worlds.get_mut(coupling.world) else { continue };
         let Some(step) = clock.step(&world) else { continue };
+        coupling.has_stepped = true;
         let mut ground = built.0.write();
         ground.gravity = placement.to_local.rotation * world.config.gravity;
 
@@ -149,8 +133,7 @@ pub(super) fn carry(
                 continue;
             }
             let body = &mut world.bodies.bodies[carried.handle];
-            let own_forces = Loan::Forces(body.user_force(), body.user_torque());
-            loans.0.push((coupling.world, carried.handle, own_forces));
+            loans.borrow_forces(coupling.world, carried.handle, body);
             let mount = Mount {
                 anchor: coupling.anchor,
                 handle: carried.handle,
@@ -226,72 +209,5 @@ fn observe(
             step,
             substep: pipeline_step / substeps.max(1) as f32,
         };
-    }
-}
-
-/// Keeps bodies from falling through a terrain that is still loading.
-pub(super) fn hold_over_pending_terrain(
-    terrains: Query<(&Terrain, &Placement, Has<Pending>, Has<Built>)>,
-    worlds: Query<(Entity, &RapierRigidBodySet)>,
-    mut loans: ResMut<Loans>,
-) {
-    for (terrain, placement, ..) in
-        terrains.iter().filter(|(.., pending, built)| *pending && !*built)
-    {
-        for (world, bodies) in &worlds {
-            for (handle, body) in bodies.bodies.iter().filter(|(_, it)| it.is_dynamic()) {
-                if placement
-                    .local_point(body.translation().xz())
-                    .abs()
-                    .cmple(terrain.size / 2.0)
-                    .all()
-                {
-                    loans.0.push((world, handle, Loan::State(*body.position(), *body.vels())));
-                }
-            }
-        }
-    }
-}
-
-/// With time paused, Rapier's variable timestep still takes steps, of no length. They pump the slight
-/// stretch of loaded joints into velocity, which would throw a vehicle as soon as time resumed.
-pub(super) fn hold_while_paused(
-    clock: Clock,
-    terrains: Query<&Coupling>,
-    worlds: Query<(Entity, &RapierRigidBodySet)>,
-    mut loans: ResMut<Loans>,
-) {
-    let TimestepMode::Variable { time_scale, .. } = *clock.mode else { return };
-    if clock.time.delta_secs() * time_scale > 0.0 {
-        return;
-    }
-    for (world, bodies) in
-        worlds.iter().filter(|(world, _)| terrains.iter().any(|it| it.world == *world))
-    {
-        for (handle, body) in
-            bodies.bodies.iter().filter(|(_, it)| it.is_dynamic() && !it.is_sleeping())
-        {
-            loans.0.push((world, handle, Loan::State(*body.position(), *body.vels())));
-        }
-    }
-}
-
-pub(super) fn repay_loans(mut loans: ResMut<Loans>, mut worlds: Query<&mut RapierRigidBodySet>) {
-    // Last in, first out: a body on two terrains has borrowed twice.
-    for (world, handle, loan) in loans.0.drain(..).rev() {
-        let Ok(mut bodies) = worlds.get_mut(world) else { continue };
-        let Some(body) = bodies.bodies.get_mut(handle) else { continue };
-        match loan {
-            Loan::Forces(force, torque) => {
-                body.reset_forces(false);
-                body.reset_torques(false);
-                body.add_force(force, false);
-                body.add_torque(torque, false);
-            }
-            Loan::State(pose, velocities) => {
-                body.set_position(pose, true);
-                body.set_vels(velocities, true);
-            }
-        }
     }
 }

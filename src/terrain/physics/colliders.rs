@@ -14,6 +14,7 @@ use super::{
 use crate::terrain::{
     building::{Built, Recipe},
     diagnostics::Tally,
+    ground::grid::Area,
     placement::Placement,
 };
 
@@ -25,8 +26,14 @@ const MAX_FOOTING: f32 = 4.0;
 #[derive(Default)]
 pub(super) struct Colliders {
     whole: Option<ColliderHandle>,
-    /// The triangles under each character controller.
-    footings: HashMap<Entity, ColliderHandle>,
+    footings: HashMap<Entity, Footing>,
+}
+
+/// The triangles under a character controller.
+struct Footing {
+    handle: ColliderHandle,
+    squares: Area,
+    is_needed: bool,
 }
 
 type Ground<'a> =
@@ -76,23 +83,27 @@ pub(super) fn keep_up(
         }
 
         let footings = &mut coupling.colliders.footings;
+        footings.values_mut().for_each(|footing| footing.is_needed = false);
         for (entity, controller, collider, transform) in &characters {
             let (centre, reach) = footing(controller, collider, transform);
             let centre = placement.local_point(centre);
-            let known = footings.get(&entity).copied();
-            let Some(shape) = GroundShape::triangles(&built.0, centre - reach, centre + reach)
+            let Some((squares, is_changing)) = GroundShape::squares_around(&built.0, centre, reach)
             else {
                 continue;
             };
-            let old = known.and_then(|it| {
-                world.colliders.colliders.get(it)?.shape().as_shape::<GroundShape>()
-            });
-            if changed || !old.is_some_and(|old| old.has_parts_of(&shape)) {
-                footings.insert(entity, set(&mut world, known, shape));
-            }
+            let known = footings.get(&entity);
+            let handle = match known {
+                Some(known) if known.squares == squares && !is_changing && !changed => known.handle,
+                _ => set(
+                    &mut world,
+                    known.map(|it| it.handle),
+                    GroundShape::triangles(&built.0, squares),
+                ),
+            };
+            footings.insert(entity, Footing { handle, squares, is_needed: true });
         }
-        for (_, handle) in footings.extract_if(|entity, _| !characters.contains(*entity)) {
-            world.remove_collider(handle);
+        for (_, footing) in footings.extract_if(|_, footing| !footing.is_needed) {
+            world.remove_collider(footing.handle);
         }
     }
 }

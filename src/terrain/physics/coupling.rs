@@ -2,7 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use bevy::{ecs::query::QueryData, prelude::*};
+use bevy::{
+    ecs::{
+        entity_disabling::Disabled,
+        query::{Allow, QueryData},
+    },
+    prelude::*,
+};
 use bevy_rapier3d::{
     prelude::*,
     rapier::prelude::{ColliderHandle, RigidBodyBuilder, RigidBodyHandle},
@@ -37,6 +43,7 @@ pub(super) struct Coupling {
     /// A fixed body at the world's origin, which holds our joints and colliders.
     pub anchor: RigidBodyHandle,
     pub colliders: Colliders,
+    pub has_stepped: bool,
     /// The bodies near the ground, by stroke id, which gives them a repeatable order.
     pub carried: BTreeMap<u64, Carried>,
 }
@@ -73,19 +80,16 @@ pub(super) fn couple(
                 world,
                 anchor: bodies.bodies.insert(anchor),
                 colliders: Colliders::default(),
+                has_stepped: false,
                 carried: BTreeMap::new(),
             });
         }
     }
 }
 
-pub(super) fn let_go(removed: On<Remove, Built>, mut commands: Commands) {
-    commands.entity(removed.entity).try_remove::<Coupling>();
-}
-
 pub(super) fn remove_from_rapier(
     removed: On<Remove, Coupling>,
-    couplings: Query<&Coupling>,
+    couplings: Query<&Coupling, Allow<Disabled>>,
     mut worlds: Query<RapierWorld>,
 ) {
     let Ok(coupling) = couplings.get(removed.entity) else { return };

@@ -21,6 +21,7 @@ use crate::terrain::{
         base::normal_of,
         grid::{Area, to_metres},
         surface::Surface,
+        tile::TileView,
     },
 };
 
@@ -33,7 +34,7 @@ const DECOY_DISTANCE: f32 = 1e6;
 /// Room above the undisturbed ground for soil that is yet to be heaped, in metres.
 const HEADROOM: f32 = 4.0;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Part {
     /// A rectangle of squares.
     Region(Area),
@@ -41,9 +42,9 @@ enum Part {
     /// Ends Rapier's continuous collision detection at once.
     ///
     /// That sweeps every fast body against every fixed collider, even one whose solver groups mean
-    /// that the result is thrown away, and against our triangles it takes milliseconds a body. It is
-    /// the only query that culls parts by their bounding spheres. The decoy's box is a rod far out
-    /// of reach, whose sphere holds the whole terrain, so only that query meets it: as an instant hit.
+    /// that the result is thrown away, and against our triangles it takes milliseconds a body. Only
+    /// such nonlinear casts, which `bevy_rapier3d` does not offer games, cull parts by their spheres. The decoy's box is a rod far out
+    /// of reach, whose sphere holds the whole terrain, so they alone meet it: as an instant hit.
     Decoy,
 }
 
@@ -89,16 +90,23 @@ impl GroundShape {
         Self { is_whole: true, bounds, ..Self::new(ground, parts) }
     }
 
-    /// Plain triangles between two corners. The character controller finds out whether it is
-    /// grounded from contact manifolds, and those do not descend into regions.
-    pub fn triangles(ground: &SharedGround, low: Vec2, high: Vec2) -> Option<Self> {
+    /// The squares within `reach` of a point, and whether the ground there has changed lately.
+    pub fn squares_around(ground: &SharedGround, centre: Vec2, reach: f32) -> Option<(Area, bool)> {
         let surface = &ground.read().surface;
-        let parts = triangles(surface, squares(surface, low, high));
-        (!parts.is_empty()).then(|| Self::new(ground, parts))
+        let (low, high) = (centre - reach, centre + reach);
+        let squares = squares(surface, low, high);
+        if !low.is_finite() || squares.is_empty() {
+            return None;
+        }
+        let mut tiles =
+            Area::between(low - SQUARE, high + SQUARE, surface.cell).grown(1).tiles().points();
+        Some((squares, tiles.any(|at| surface.tracks.tile(at).is_some_and(TileView::is_changing))))
     }
 
-    pub fn has_parts_of(&self, other: &Self) -> bool {
-        self.parts == other.parts
+    /// Plain triangles. The character controller finds out whether it is grounded from contact
+    /// manifolds, and those do not descend into regions.
+    pub fn triangles(ground: &SharedGround, squares: Area) -> Self {
+        Self::new(ground, triangles(&ground.read().surface, squares))
     }
 
     fn new(ground: &SharedGround, parts: Vec<(Part, Aabb)>) -> Self {

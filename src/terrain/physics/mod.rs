@@ -9,6 +9,7 @@ mod carry;
 mod colliders;
 mod coupling;
 mod ground_shape;
+mod loans;
 mod motors;
 mod press;
 mod rig;
@@ -17,7 +18,7 @@ mod shapes;
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 use bevy_rapier3d::{plugin::PhysicsSet, rapier::math::Pose};
 
-use super::{Placing, TerrainSystems, imprinter};
+use super::{Placing, TerrainSystems, building, imprinter};
 
 /// Makes a rigid body, or one collider of it, pass through all terrain and leave no mark.
 #[derive(Component, Reflect, Debug, Clone, Copy, Default)]
@@ -26,8 +27,8 @@ pub struct IgnoresTerrain;
 
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<IgnoresTerrain>()
-        .init_resource::<carry::Loans>()
-        .add_observer(coupling::let_go)
+        .init_resource::<loans::Loans>()
+        .add_plugins(building::remove_with_ground::<coupling::Coupling>)
         .add_observer(coupling::remove_from_rapier)
         .add_systems(PreStartup, join_rapiers_schedule)
         .add_systems(
@@ -50,16 +51,16 @@ fn join_rapiers_schedule(mut schedules: ResMut<Schedules>) {
             label,
             (
                 // Character controllers move at the start of `SyncBackend`.
-                (coupling::couple, colliders::keep_up)
+                (coupling::couple, colliders::keep_up, loans::hold_characters)
                     .chain()
                     .after(Placing)
                     .before(PhysicsSet::SyncBackend),
-                (carry::hold_over_pending_terrain, carry::hold_while_paused, carry::carry)
+                (loans::hold_over_loading_terrain, loans::hold_while_paused, carry::carry)
                     .chain()
                     .in_set(TerrainSystems::Carry)
                     .after(PhysicsSet::SyncBackend)
                     .before(PhysicsSet::StepSimulation),
-                (carry::repay_loans, press::press)
+                (loans::repay, press::press)
                     .chain()
                     .in_set(TerrainSystems::Press)
                     .after(PhysicsSet::StepSimulation)

@@ -13,7 +13,7 @@ use crate::terrain::{
     building::Built,
     contact::Touch,
     diagnostics::Tally,
-    ground::{probe::GIVE, reaction::Contact},
+    ground::{imprint::TOO_LARGE, probe::GIVE, reaction::Contact},
     placement::Placement,
 };
 
@@ -63,7 +63,13 @@ pub(super) fn press(
             };
             ground.press(&moves.iter().map(stroke).collect::<Vec<_>>(), seconds);
         }
-        for (stroke, carried) in moves.iter().map(|it| &coupling.carried[&it.0]).enumerate() {
+        for (stroke, (id, ..)) in moves.iter().enumerate() {
+            let Some(carried) = coupling.carried.get_mut(id) else { continue };
+            if ground.pressing.prints[stroke].too_large
+                && !std::mem::replace(&mut carried.is_reported, true)
+            {
+                warn!("body {}: {TOO_LARGE}", carried.entity);
+            }
             if carried.role == Role::Kinematic {
                 let touch = Touch::of_print(carried.entity, &ground, stroke, seconds);
                 contacts.write_batch(touch.and_then(|it| it.announce(terrain, &ground, placement)));

@@ -14,7 +14,7 @@ use bevy_rapier3d::{
 use super::to_isometry;
 use crate::terrain::{
     Imprinter, Solid,
-    imprinter::{Piece, Pieces},
+    imprinter::{Piece, Pieces, pose_of},
 };
 
 /// Adds `shape` at `pose`. Shapes with no surface, and the endless half-space, add nothing.
@@ -72,15 +72,21 @@ fn hull_of(shape: &dyn SupportMap) -> Option<(Vec<Vec3>, Vec<[u32; 3]>)> {
     points.iter().all(|it| it.is_finite()).then(|| try_convex_hull(&points).ok())?
 }
 
-type Shaped<'a> =
-    (Option<Ref<'a, Collider>>, Option<&'a RigidBody>, &'a GlobalTransform, &'a mut Pieces);
+type Shaped<'a> = (Entity, Option<Ref<'a, Collider>>, &'a GlobalTransform, &'a mut Pieces);
 
 /// Gives each [`Imprinter`] that has a collider its shape.
-pub(super) fn follow_colliders(mut imprinters: Query<Shaped, With<Imprinter>>) {
-    for (collider, body, transform, mut shape) in &mut imprinters {
-        let pose = transform.to_isometry();
+pub(super) fn follow_colliders(
+    mut imprinters: Query<Shaped, With<Imprinter>>,
+    bodies: Query<&RigidBody>,
+    parents: Query<&ChildOf>,
+) {
+    for (entity, collider, transform, mut shape) in &mut imprinters {
+        let body = std::iter::once(entity)
+            .chain(parents.iter_ancestors(entity))
+            .find_map(|it| bodies.get(it).ok());
+        let pose = pose_of(transform);
         match collider {
-            _ if body == Some(&RigidBody::Dynamic) => *shape = Pieces::of_collider(None),
+            Some(_) if body == Some(&RigidBody::Dynamic) => *shape = Pieces::of_collider(None),
             None if shape.from_collider => *shape = Pieces::default(),
             None => {}
             Some(collider)

@@ -16,7 +16,7 @@ mod visuals;
 use bevy::{asset::AssetEventSystems, prelude::*, render::RenderApp};
 
 pub use self::gizmos::TerrainGizmos;
-use super::{Placing, Terrain, TerrainSystems};
+use super::{Placing, Terrain, TerrainSystems, building};
 
 pub(super) fn plugin(app: &mut App) {
     if app.get_sub_app(RenderApp).is_none() || !app.is_plugin_added::<bevy::pbr::PbrPlugin>() {
@@ -25,7 +25,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_plugins((material::plugin, upload::plugin, gizmos::plugin))
         .register_required_components::<Terrain, Visibility>()
         .init_resource::<pages::Atlas>()
-        .add_observer(visuals::let_go)
+        .add_plugins(building::remove_with_ground::<(visuals::Visuals, visuals::Undrawable)>)
         .add_observer(visuals::despawn)
         .add_systems(
             PostUpdate,

@@ -2,7 +2,7 @@
 
 use bevy::{
     camera::visibility::RenderLayers,
-    ecs::system::SystemParam,
+    ecs::{entity_disabling::Disabled, query::Allow, system::SystemParam},
     prelude::*,
     render::{render_resource::TextureFormat, renderer::RenderDevice},
 };
@@ -126,17 +126,13 @@ pub(super) fn follow(
     }
 }
 
-pub(super) fn let_go(removed: On<Remove, Built>, mut commands: Commands) {
-    commands.entity(removed.entity).try_remove::<(Visuals, Undrawable)>();
-}
-
 pub(super) fn despawn(
     removed: On<Remove, Visuals>,
     mut commands: Commands,
-    mut terrains: Query<&mut Visuals>,
+    mut terrains: Query<&mut Visuals, Allow<Disabled>>,
     mut atlas: ResMut<Atlas>,
 ) {
-    let is_last = terrains.iter().len() == 1;
+    let is_last = terrains.iter().count() == 1;
     if let Ok(mut visuals) = terrains.get_mut(removed.entity) {
         visuals.nodes.pages.release(&mut atlas, is_last);
         commands.entity(visuals.root).try_despawn();
