@@ -68,3 +68,11 @@ impl PluginGroup for LoamPlugins {
         PluginGroupBuilder::start::<Self>().add(terrain::TerrainPlugin)
     }
 }
+
+/// Compiles the code in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/terrain.md")]
+#[doc = include_str!("../docs/soils.md")]
+#[doc = include_str!("../docs/physics.md")]
+struct Manual;

@@ -23,13 +23,14 @@ fn main() {
     ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(1).build());
     let wanted: Vec<_> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
     for (name, run) in [
-        ("plain", method::against_the_plain_transcription as fn()),
+        // First, while the process has no freed memory to reuse.
+        ("hour", method::an_hour_of_riding as fn()),
+        ("plain", method::against_the_plain_transcription),
         ("threads", method::threads),
         ("scaling", method::scaling),
         ("size", in_app::terrain_size),
         ("rest", in_app::rest),
         ("bikes", in_app::eight_bikes),
-        ("hour", method::an_hour_of_riding),
     ] {
         if wanted.is_empty() || wanted.iter().any(|it| it == name) {
             println!("\n{name}");

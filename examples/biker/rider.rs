@@ -134,7 +134,10 @@ pub fn fall_off(
         };
         figure.go_limp(&mut commands, &stance(*frame, before.length()), thrown, *groups);
         // The rider's boot tips the bike over as they leave, and the brakes bind.
-        let kick = ExternalImpulse { torque_impulse: frame.forward() * 45.0 + frame.up() * 15.0, ..default() };
+        let kick = ExternalImpulse {
+            torque_impulse: frame.forward() * 45.0 + frame.up() * 15.0,
+            ..default()
+        };
         let riderless =
             (Fallen(time.elapsed_secs()), bike::frame_mass(false), ExternalForce::default(), kick);
         commands.entity(entity).remove::<Rider>().insert(riderless);

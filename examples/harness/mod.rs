@@ -8,6 +8,7 @@ use std::{path::PathBuf, time::Duration};
 
 use bevy::{
     app::ScheduleRunnerPlugin,
+    log::LogPlugin,
     prelude::*,
     render::{RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin, settings::WgpuSettings},
     time::TimeUpdateStrategy,
@@ -61,9 +62,11 @@ pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
     let plugins =
         DefaultPlugins.set(AssetPlugin { watch_for_changes_override: Some(false), ..default() });
     if options.headless {
-        let mut wgpu = WgpuSettings::default();
+        let (mut wgpu, mut log) = (WgpuSettings::default(), LogPlugin::default());
         if options.screenshot.is_none() {
             wgpu.backends = None;
+            // These complain that there is no renderer.
+            log.filter += ",bevy_render=off,bevy_gizmos_render=off,bevy_gltf=off";
         }
         let plugins = plugins
             .set(WindowPlugin {
@@ -76,6 +79,7 @@ pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
                 synchronous_pipeline_compilation: true,
                 ..default()
             })
+            .set(log)
             .disable::<WinitPlugin>()
             .disable::<PipelinedRenderingPlugin>();
         app.add_plugins((plugins, ScheduleRunnerPlugin::run_loop(Duration::ZERO))).insert_resource(

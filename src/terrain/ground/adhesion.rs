@@ -142,7 +142,12 @@ impl Coat {
                     let velocity = sweep.movement(pose, site.point) / duration;
                     let (from, speed) = (pose * site.point, velocity.length());
                     let chance = ops::powf(speed / spray.release_speed, spray.speed_exponent);
-                    if chance <= random.unit() || from.y < surface.height(from.xz()) + CONTACT_GAP {
+                    if chance <= random.unit()
+                        || !surface.is_above_tracks(
+                            from.xz(),
+                            from.y - CONTACT_GAP - surface.base.height(from.xz()),
+                        )
+                    {
                         continue;
                     }
                     let velocity = velocity + random.in_ball() * spray.scatter * speed;

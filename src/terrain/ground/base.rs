@@ -161,27 +161,26 @@ impl Base {
 }
 
 /// The spline is separable: four rows are interpolated along x once, then mixed for each z.
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2", "x86_64+sse4.2"))]
 fn fill_spline(base: &Base, area: Area, spacing: f32, heights: &mut [Ticks]) {
-    const STRIP: usize = 48;
+    const STRIP: usize = 16;
     let width = area.width();
     for start in (0..width).step_by(STRIP) {
-        let len = STRIP.min(width - start);
-        let mut columns = [(0, Vec4::ZERO); STRIP];
-        for (x, column) in (area.min.x + start as i32..).zip(&mut columns[..len]) {
-            let (first, along) = base.locate(0, x as f32 * spacing);
-            *column = (first, weights(along));
+        let (mut firsts, mut by_x) = ([0; STRIP], [Vec4::ZERO; STRIP]);
+        for lane in 0..STRIP {
+            let (first, along) =
+                base.locate(0, (area.min.x + (start + lane) as i32) as f32 * spacing);
+            (firsts[lane], by_x[lane]) = (first, weights(along));
         }
-        let mut rows = [[0.0; STRIP]; 4];
-        let mut rows_from = None;
+        let (mut rows, mut rows_from) = ([[0.0; STRIP]; 4], None);
         for (z, out) in (area.min.y..).zip(heights.chunks_exact_mut(width)) {
             let (first, along) = base.locate(1, z as f32 * spacing);
             if rows_from != Some(first) {
-                let kept = if rows_from == first.checked_sub(1) && first > 0 { 3 } else { 0 };
-                rows.copy_within(1.., 0);
+                let kept = if first > 0 && rows_from == Some(first - 1) { 3 } else { 0 };
+                rows = [rows[1], rows[2], rows[3], rows[3]];
                 for (row, values) in rows.iter_mut().enumerate().skip(kept) {
-                    for (value, (x, by)) in values.iter_mut().zip(&columns[..len]) {
-                        *value = base.four(*x, first + row).dot(*by);
+                    for lane in 0..STRIP {
+                        values[lane] = base.four(firsts[lane], first + row).dot(by_x[lane]);
                     }
                 }
                 rows_from = Some(first);
@@ -192,7 +191,10 @@ fn fill_spline(base: &Base, area: Area, spacing: f32, heights: &mut [Ticks]) {
                 let (a, b, c, d) = (rows[0][x], rows[1][x], rows[2][x], rows[3][x]);
                 *height = to_ticks(b + ((a - b) * by.x + (c - b) * by.z + (d - b) * by.w));
             }
-            out[start..start + len].copy_from_slice(&mixed[..len]);
+            match out[start..].first_chunk_mut() {
+                Some(whole) => *whole = mixed,
+                None => out[start..].copy_from_slice(&mixed[..width - start]),
+            }
         }
     }
 }

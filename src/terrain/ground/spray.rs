@@ -69,8 +69,9 @@ impl Spray {
                 return true;
             }
             let (at, height) = (particle.position.xz(), particle.position.y);
-            particle.clearance = height - surface.base.height(at) - to_metres(surface.tracks.rise);
-            let flying = particle.clearance > 0.0 || height > surface.height(at);
+            let over_base = height - surface.base.height(at);
+            particle.clearance = over_base - to_metres(surface.tracks.rise);
+            let flying = particle.clearance > 0.0 || surface.is_above_tracks(at, over_base);
             if flying && particle.age < MAX_AGE {
                 return true;
             }

@@ -4,7 +4,7 @@ use bevy::math::{IVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::{
     base::{Base, normal_of},
-    grid::{Area, to_metres},
+    grid::{Area, tile_of, to_metres},
     soil_field::SoilField,
     tile::Plane,
     tracks::Tracks,
@@ -54,6 +54,18 @@ impl Surface {
 
     pub fn height(&self, at: Vec2) -> f32 {
         self.base.height(at) + self.track_at(Plane::Offset, at)
+    }
+
+    /// Whether a point `over_base` metres above the undisturbed ground clears the nearest column.
+    #[inline]
+    pub fn is_above_tracks(&self, at: Vec2, over_base: f32) -> bool {
+        let column = (at / self.cell).round().as_ivec2();
+        let Some(tile) = self.tracks.tile(tile_of(column)) else { return over_base > 0.0 };
+        over_base > to_metres(tile.rise()) || {
+            let mut offset = [0];
+            tile.read(Plane::Offset, Area::of_tile(tile_of(column)).index(column), &mut offset);
+            over_base > to_metres(offset[0])
+        }
     }
 
     pub fn normal(&self, at: Vec2) -> Vec3 {
