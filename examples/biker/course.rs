@@ -87,7 +87,7 @@ pub fn spawn(mut commands: Commands, course: Res<Course>) {
     sand.strength.frictional_modulus *= 2.5;
     sand.imprint.outside_slope = 0.62;
     (sand.spray.adhesion, sand.spray.particle_volume, sand.spray.decay_time) =
-        (0.0016, 1.8e-6, 0.004);
+        (0.0013, 1.7e-6, 0.0035);
     // Clay after rain.
     mud.strength.frictional_modulus *= 0.4;
     (snow.depth, snow.spray.adhesion, snow.spray.particle_volume) = (0.07, 0.0016, 2.2e-6);

@@ -176,7 +176,7 @@ impl Default for SoilSpray {
             release_speed: 1.5,
             speed_exponent: 1.0,
             particle_volume: 1e-6,
-            scatter: 0.3,
+            scatter: 0.16,
             drag: 3.0,
         }
     }

@@ -332,3 +332,23 @@ fn a_cliff_stops_a_body_at_fifty_metres_a_second() {
         assert!(at.y > (5.0 * at.x).clamp(0.0, 40.0) - 0.5, "{at}");
     }
 }
+
+#[test]
+fn a_plate_lies_still_wherever_its_edges_fall_among_the_columns() {
+    for (shift, yaw) in [(0.00004, 0.0), (0.0002, 0.001), (0.005, 0.0), (0.0031, 0.4), (0.0, 0.785)]
+    {
+        let mut world = TestWorld::flat(Timestep::Default, Soil::sand());
+        let plate = world.body(Collider::cuboid(0.15, 0.03, 0.1), 200.0, Vec3::ZERO);
+        world.insert(
+            plate,
+            Transform::from_xyz(shift, 0.03, shift).with_rotation(Quat::from_rotation_y(yaw)),
+        );
+        world.load_gently(&[plate]);
+        world.run_for(2.0);
+        assert_comes_to_rest(
+            &mut world,
+            &[plate],
+            &format!("plate shifted {shift} m and turned {yaw}"),
+        );
+    }
+}

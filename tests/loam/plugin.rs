@@ -104,13 +104,14 @@ fn bodies_stack_on_the_ground_and_still_report_collisions() {
 #[test]
 fn a_multibody_is_carried_too() {
     let mut world = TestWorld::flat(Timestep::Default, Soil::sand());
-    let frame = world.body(Collider::cuboid(0.1, 0.05, 0.1), 190.0, Vec3::Y * 0.23);
+    // The load sits low, since a tall one topples as the soil yields.
+    let frame = world.body(Collider::cuboid(0.1, 0.003, 0.05), 190.0, Vec3::Y * 0.07);
     let foot = world.body(Collider::cuboid(0.15, 0.03, 0.1), 10.0, Vec3::Y * 0.03);
     world.insert(
         foot,
         MultibodyJoint::new(
             frame,
-            FixedJointBuilder::new().local_anchor1(Vec3::NEG_Y * 0.2).build().into(),
+            FixedJointBuilder::new().local_anchor1(Vec3::NEG_Y * 0.04).build().into(),
         ),
     );
     world.load_gently(&[frame, foot]);

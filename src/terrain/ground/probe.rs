@@ -19,6 +19,9 @@ use crate::terrain::{Soil, SoilStrength};
 pub(crate) const GIVE: f32 = 0.001;
 /// Ground this close below a body is sampled even if the body is not moving towards it.
 pub(crate) const NEAR: f32 = 0.002;
+/// The body is sampled up to this far behind where it is, in metres. Otherwise, at rest with an edge
+/// on a row of columns, it would gain and lose that row again and again, and rock itself deeper.
+const BACKLASH: f32 = 0.0002;
 /// A patch of more columns than this is sampled on a coarser lattice, at about `COARSE_SAMPLES`.
 const MAX_SAMPLES: f32 = 6000.0;
 const COARSE_SAMPLES: f32 = 1500.0;
@@ -89,6 +92,7 @@ pub(crate) struct Probe {
     pub sinking: f32,
     /// The force with which soil beside upright faces resists a push towards each of [`SIDES`].
     pub walls: [f32; 4],
+    sampled_at: Vec2,
     placed: Vec<Placed>,
     underside: Underside,
     patch: Patch,
@@ -125,7 +129,10 @@ impl Probe {
 
         let ceiling = surface.ceiling(centre.xz() - radius, centre.xz() + radius);
         self.placed.clear();
-        place(solid, motion.pose, &ceiling, margin, &mut self.placed);
+        let lag = (self.sampled_at - motion.pose.translation.xz()).clamp_length_max(BACKLASH);
+        self.sampled_at = motion.pose.translation.xz() + lag;
+        let pose = Isometry3d::from_xyz(lag.x, 0.0, lag.y) * motion.pose;
+        place(solid, pose, &ceiling, margin, &mut self.placed);
         if self.placed.is_empty() {
             return false;
         }
@@ -180,7 +187,7 @@ impl Probe {
             }
             let rises = SIDES.map(|side| (underside.at(point + side) - level) / spacing);
             let slope = Vec2::new(face_slope(rises[0], -rises[1]), face_slope(rises[2], -rises[3]));
-            let at = point.as_vec2() * spacing;
+            let at = point.as_vec2() * spacing - (self.sampled_at - motion.pose.translation.xz());
             let arm = Vec3::new(at.x, level, at.y) - motion.centre_of_mass;
             let lift = |velocity: Vec3| (velocity.y - slope.dot(velocity.xz())) * motion.step;
             let turning = lift(motion.spin.cross(arm));

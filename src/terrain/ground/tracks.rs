@@ -19,8 +19,9 @@ const PASSES_BEFORE_PACKING: u64 = 60;
 const PACKINGS_A_PASS: usize = 32;
 /// Settling passes between the steps of a fade.
 const PASSES_A_FADE_STEP: u64 = 8;
-/// The share of the budget at which fading starts, which leaves room for it to be slow.
-const FADE_FROM: f64 = 0.9;
+/// The share of the budget at which fading starts, which leaves room for it to be slow, and for
+/// the gaps that the allocator leaves.
+const FADE_FROM: f64 = 0.85;
 /// Tiles that a thread edits at a time.
 const TILES_A_BATCH: usize = 64;
 const MAX_SPARE_TILES: usize = 32;
