@@ -73,7 +73,7 @@ fn dress(
         commands.insert_resource(ClearColor(PLAIN_SKY));
         commands.insert_resource(GlobalAmbientLight {
             color: PLAIN_SKY,
-            brightness: 4000.0,
+            brightness: 8000.0,
             ..default()
         });
         let falloff = FogFalloff::Exponential { density: 0.002 };

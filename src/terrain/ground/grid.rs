@@ -98,6 +98,7 @@ impl Area {
         Self { min: self.min.max(other.min), max: self.max.min(other.max) }.or_empty()
     }
 
+    #[cfg(any(feature = "physics", feature = "render"))]
     pub fn overlaps(self, other: Self) -> bool {
         !self.intersect(other).is_empty()
     }

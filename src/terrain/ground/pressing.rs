@@ -126,6 +126,7 @@ impl Pressing {
         }
     }
 
+    #[cfg(feature = "physics")]
     pub fn visitor(&self, id: u64) -> Option<&Visitor> {
         self.visitors.get(&id)
     }

@@ -78,7 +78,10 @@ fn finish(look: Look, spot: Spot) -> Finish {
     let at = spot.at + spot.offset * vec2(0.7, -0.7) * saturate(length(spot.track_slope) - 0.5);
     let packed = smoothstep(0.0004, 0.004, spot.pressed);
     let loose = smoothstep(0.0002, 0.003, spot.offset + spot.pressed);
-    let disturbed = max(packed, smoothstep(0.0002, 0.003, abs(spot.offset)));
+    let disturbed = max(packed, smoothstep(0.0005, 0.004, abs(spot.offset)));
+
+    // A thin scatter of landed spray is loose grains, not the smooth bumps that store it.
+    let relief = mix(0.3, 1.0, max(packed, smoothstep(0.002, 0.006, abs(spot.offset))));
 
     let drifts = bumps(spot.at, 11.0, pixel);
     let patches = bumps(spot.at, 1.9, pixel);
@@ -107,9 +110,9 @@ fn finish(look: Look, spot: Spot) -> Finish {
     }
 
     // The same bump turns a steep wall's normal less, so it is made stronger there.
-    slope = spot.track_slope + slope * min(1.0 + dot(spot.track_slope, spot.track_slope), 6.0);
+    slope = spot.track_slope * relief + slope * min(1.0 + dot(spot.track_slope, spot.track_slope), 6.0);
     shade = mix(shade, 1.0, 0.7 * look.translucency);
-    let crevice = saturate(0.6 * spot.hollow) * (1.0 - 0.85 * look.translucency);
+    let crevice = saturate(0.6 * spot.hollow * relief) * (1.0 - 0.85 * look.translucency);
     var out = Finish(
         mix(look.color, look.disturbed_color, disturbed * mix(0.3, 0.85, packed)) * shade * (1.0 - 0.2 * crevice),
         vec3(0.0),
