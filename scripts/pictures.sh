@@ -19,8 +19,8 @@ convert "$scratch/biker.png" -quality 90 docs/images/biker.jpg
 shoot sand biker --seconds 4 --view 1
 shoot mud biker --seconds 9 --view 1
 shoot snow biker --seconds 15 --view 2
-shoot crash biker --seconds 22.2 --view 3
-sheet tracks sand.png mud.png snow.png crash.png
+shoot air biker --seconds 27 --view 3
+sheet tracks sand.png mud.png snow.png air.png
 
 for view in 0 1 2 4; do shoot "run$view" footprints --view "$view"; done
 sheet footprints run0.png run1.png run2.png run4.png
