@@ -111,9 +111,10 @@ fn a_footprint_agrees_with_the_plain_transcription() {
     let nudge = Isometry3d::from_xyz(-4e-5, 0.0, -4e-5);
     for (name, soil) in soils() {
         // In a print 30 mm deep, rounding decides now and then whether a column slides. The root
-        // mean square may be 1 mm, and the worst column one slide out. Snow never slides.
+        // mean square may be 1 mm, and the worst column one slide out, up to 3 mm. Snow never slides.
         let slide = soil.imprint.roughness * soil.imprint.liquidity.tan() * CELL * 2_f32.sqrt();
-        let (mean_limit, worst_limit) = if name == "snow" { (2e-5, 5e-5) } else { (1e-3, slide) };
+        let (mean_limit, worst_limit) =
+            if name == "snow" { (2e-5, 5e-5) } else { (1e-3, slide.min(3e-3)) };
         let (mut tuned, mut plain) =
             (flat_ground(without_spray(soil.clone())), PlainGround::new(soil.imprint));
         press_footfall(&mut tuned, &solid, Vec2::ZERO);
