@@ -28,12 +28,20 @@
 //! | `editor` | no | egui panels |
 //! | `cli` | no | The `loam` tool |
 
+mod atomic_file;
 #[cfg(feature = "editor")]
 pub mod editor;
+pub mod links;
+mod order;
 mod parallel;
 mod random;
+#[cfg(feature = "physics")]
+mod rapier_step;
+mod ron_file;
 mod setting;
+pub mod sound;
 mod source_error;
+mod stopwatch;
 pub mod terrain;
 mod text;
 
@@ -45,15 +53,20 @@ pub use self::{setting::InvalidSetting, source_error::SourceError};
 pub mod prelude {
     #[cfg(feature = "editor")]
     pub use crate::editor::LoamEditorPlugin;
-    #[cfg(feature = "physics")]
-    pub use crate::terrain::IgnoresTerrain;
     pub use crate::{
         LoamPlugins,
+        sound::{
+            Microphone, Prototype, Reflector, ScriptPlayer, SoundBody, SoundEmitter, SoundFinished,
+            SoundForm, SoundMaterial, SoundMaterialFile, SoundPattern, SoundPlugin, SoundSettings,
+            SoundSystems, Strike,
+        },
         terrain::{
             ContactKind, HeightMap, Hills, Imprinter, Soil, SoilFiles, SoilMap, Terrain,
             TerrainContact, TerrainPlugin, TerrainQuery, TerrainSystems,
         },
     };
+    #[cfg(feature = "physics")]
+    pub use crate::{sound::LetsSoundThrough, terrain::IgnoresTerrain};
 }
 
 /// Every plugin of the crate but the editor.
@@ -65,7 +78,10 @@ pub struct LoamPlugins;
 
 impl PluginGroup for LoamPlugins {
     fn build(self) -> PluginGroupBuilder {
-        PluginGroupBuilder::start::<Self>().add(terrain::TerrainPlugin)
+        PluginGroupBuilder::start::<Self>()
+            .add(terrain::TerrainPlugin)
+            .add(sound::SoundPlugin)
+            .add(links::TerrainSoundPlugin)
     }
 }
 

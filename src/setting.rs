@@ -25,3 +25,29 @@ pub(crate) fn check(
 ) -> Result<(), InvalidSetting> {
     if range.contains(&value) { Ok(()) } else { Err(InvalidSetting { name, value, range }) }
 }
+
+/// One number of a description, by its path in a file, with the range that it may take.
+pub(crate) struct Parameter<'a> {
+    pub name: &'static str,
+    pub value: &'a mut f32,
+    pub range: RangeInclusive<f32>,
+}
+
+impl Parameter<'_> {
+    pub fn check(self) -> Result<(), InvalidSetting> {
+        check(self.name, *self.value, self.range)
+    }
+}
+
+/// Lists fields with their ranges, naming each after its own path so that the two cannot differ.
+macro_rules! parameters {
+    ($owner:ident; $($first:ident $(.$second:ident)? $([$channel:ident])?: $range:expr,)*) => {
+        [$($crate::setting::Parameter {
+            name: concat!(stringify!($first) $(, ".", stringify!($second))?),
+            value: &mut $owner.$first $(.$second)? $(.$channel)?,
+            range: $range,
+        }),*]
+    };
+}
+
+pub(crate) use parameters;

@@ -26,6 +26,8 @@ pub struct TerrainContact {
     /// The push over this step, in N·s. For what the ground cannot move, such as a kinematic body,
     /// it is the push that the soil would give.
     pub impulse: f32,
+    /// The length of the step.
+    pub seconds: f32,
     /// The velocity at which the surface slides over the ground. Zero for pure rolling.
     pub slip: Vec3,
     /// The velocity of the body as a whole.
@@ -57,6 +59,7 @@ pub(crate) struct Touch {
     pub point: Vec3,
     pub normal: Vec3,
     pub impulse: f32,
+    pub seconds: f32,
     pub velocity: Vec3,
     /// The velocity that the body's turning adds at the point.
     pub turning: Vec3,
@@ -93,6 +96,7 @@ impl Touch {
             point: placement.to_world * self.point,
             normal: turn * self.normal,
             impulse: self.impulse,
+            seconds: self.seconds,
             slip: turn * slip,
             velocity: turn * self.velocity,
             soil: soils.at(self.point.xz()).into_owned(),
@@ -113,6 +117,7 @@ impl Touch {
             point: print.centre,
             normal: super::ground::base::normal_of(surface.base.height_and_slope(at).1),
             impulse: pressure * area * seconds,
+            seconds,
             velocity: print.travel / seconds,
             turning: print.turning / seconds,
         })

@@ -4,11 +4,11 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bevy::{
     diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    platform::time::Instant,
     prelude::*,
 };
 
 use super::building::Built;
+use crate::stopwatch::Stopwatch;
 
 /// The paths of the terrain's entries in `DiagnosticsStore`. Each is a total over all terrains, for
 /// one frame.
@@ -56,24 +56,6 @@ pub(crate) struct Tally {
     pub uploaded_bytes: AtomicU64,
 }
 
-#[derive(Default)]
-pub(crate) struct Stopwatch {
-    nanoseconds: AtomicU64,
-}
-
-impl Stopwatch {
-    /// Counts the time until the result is dropped.
-    pub fn run(&self) -> impl Drop {
-        struct Lap<'a>(&'a Stopwatch, Instant);
-        impl Drop for Lap<'_> {
-            fn drop(&mut self) {
-                self.0.nanoseconds.fetch_add(self.1.elapsed().as_nanos() as u64, Relaxed);
-            }
-        }
-        Lap(self, Instant::now())
-    }
-}
-
 pub(super) fn plugin(app: &mut App) {
     for path in TerrainDiagnostics::ALL {
         app.register_diagnostic(Diagnostic::new(path.clone()));
@@ -90,8 +72,8 @@ fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, terrains: Query<&Buil
         counts = std::array::from_fn(|index| counts[index] + own[index]);
     }
     for (path, value) in [
-        (TerrainDiagnostics::SIMULATION_TIME, take(&tally.simulation.nanoseconds) / 1e6),
-        (TerrainDiagnostics::DRAWING_TIME, take(&tally.drawing.nanoseconds) / 1e6),
+        (TerrainDiagnostics::SIMULATION_TIME, tally.simulation.take_milliseconds()),
+        (TerrainDiagnostics::DRAWING_TIME, tally.drawing.take_milliseconds()),
         (TerrainDiagnostics::LIVE_TILES, counts[0] as f64),
         (TerrainDiagnostics::PACKED_TILES, counts[1] as f64),
         (TerrainDiagnostics::TRACK_BYTES, counts[2] as f64),

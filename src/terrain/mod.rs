@@ -36,10 +36,11 @@ pub use self::{
     height_map::{ByteOrder, HeightMap, HeightMapError, RawFormat},
     imprinter::Imprinter,
     query::{TerrainHit, TerrainQuery},
-    soil::{Soil, SoilImprint, SoilLook, SoilSpray, SoilStrength},
+    soil::{Soil, SoilImprint, SoilLook, SoilSound, SoilSpray, SoilStrength},
     soil_file::SoilFiles,
     soil_map::SoilMap,
 };
+use crate::order::{self, Turn};
 
 /// Simulates and draws every [`Terrain`]. Add it after `DefaultPlugins`, or after `AssetPlugin`
 /// in a headless app.
@@ -79,9 +80,7 @@ impl Plugin for TerrainPlugin {
             .add_observer(building::drop_ground)
             .configure_sets(
                 PostUpdate,
-                (TerrainSystems::Settle, TerrainSystems::Draw)
-                    .chain()
-                    .after(TransformSystems::Propagate),
+                (TerrainSystems::Settle, TerrainSystems::Draw).chain().in_set(Turn::Ground),
             )
             .add_systems(
                 PreUpdate,
@@ -105,6 +104,7 @@ impl Plugin for TerrainPlugin {
                 ),
             )
             .add_plugins(diagnostics::plugin);
+        order::configure(app);
         #[cfg(feature = "physics")]
         app.add_plugins(physics::plugin);
         #[cfg(feature = "render")]

@@ -5,9 +5,9 @@ use std::f32::consts::FRAC_PI_2;
 use bevy::{math::ops, prelude::*};
 use serde::{Deserialize, Serialize};
 
-use crate::setting::{InvalidSetting, check};
+use crate::setting::{InvalidSetting, Parameter, parameters};
 
-/// A ground material: how it takes prints, bears weight, sprays and looks.
+/// A ground material: how it takes prints, bears weight, sprays, looks and sounds.
 ///
 /// Put one on a [`Terrain`](super::Terrain) entity, or several in a [`SoilMap`](super::SoilMap).
 /// It is also an asset, read from `.soil.ron` files. The default is [`Soil::sand`].
@@ -34,6 +34,8 @@ pub struct Soil {
     pub spray: SoilSpray,
     /// How it is drawn.
     pub look: SoilLook,
+    /// What feet and tyres on it sound like.
+    pub sound: SoilSound,
 }
 
 /// The five parameters of Sumner, O'Brien and Hodgins 1998. Angles are in radians.
@@ -118,6 +120,19 @@ pub struct SoilLook {
     pub translucency: f32,
 }
 
+/// How much of each sound a soil makes as it gives way, from 0 to 1.
+#[derive(Reflect, Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SoilSound {
+    /// Dry grains grinding.
+    pub crunch: f32,
+    /// Bubbles and suction.
+    pub squelch: f32,
+    /// Crystals sticking and slipping.
+    pub squeak: f32,
+}
+
 mod rgb {
     use bevy::color::{ColorToComponents, Srgba};
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -140,6 +155,7 @@ impl Default for Soil {
             strength: default(),
             spray: default(),
             look: default(),
+            sound: default(),
         }
     }
 }
@@ -198,28 +214,16 @@ impl Default for SoilLook {
     }
 }
 
-/// One number of a soil, by its path in a file, with the range that it may take.
-pub(crate) struct Parameter<'a> {
-    pub name: &'static str,
-    pub value: &'a mut f32,
-    pub range: std::ops::RangeInclusive<f32>,
-}
-
-/// Lists fields with their ranges, naming each after its own path so that the two cannot differ.
-macro_rules! parameters {
-    ($soil:ident; $($first:ident $(.$second:ident)? $([$channel:ident])?: $range:expr,)*) => {
-        [$(Parameter {
-            name: concat!(stringify!($first) $(, ".", stringify!($second))?),
-            value: &mut $soil.$first $(.$second)? $(.$channel)?,
-            range: $range,
-        }),*]
-    };
+impl Default for SoilSound {
+    fn default() -> Self {
+        Self { crunch: 1.0, squelch: 0.0, squeak: 0.0 }
+    }
 }
 
 impl Soil {
     /// Every number of the soil. Checking, blending and the editor all work from this table.
     #[inline]
-    pub(crate) fn parameters(&mut self) -> [Parameter<'_>; 32] {
+    pub(crate) fn parameters(&mut self) -> [Parameter<'_>; 35] {
         parameters! { self;
             depth: 0.0..=50.0,
             density: 10.0..=10_000.0,
@@ -253,12 +257,15 @@ impl Soil {
             look.lumps: 0.0..=1.0,
             look.sparkle: 0.0..=1.0,
             look.translucency: 0.0..=1.0,
+            sound.crunch: 0.0..=1.0,
+            sound.squelch: 0.0..=1.0,
+            sound.squeak: 0.0..=1.0,
         }
     }
 
     /// Checks that every value is a number within its range.
     pub fn validate(&self) -> Result<(), InvalidSetting> {
-        self.clone().parameters().into_iter().try_for_each(|it| check(it.name, *it.value, it.range))
+        self.clone().parameters().into_iter().try_for_each(Parameter::check)
     }
 
     /// Moves `share` of the way towards `other`.

@@ -10,6 +10,7 @@ mod imprinters;
 mod plain;
 mod plugin;
 mod race;
+mod sound;
 mod strokes;
 mod surface;
 mod world;

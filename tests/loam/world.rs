@@ -58,9 +58,11 @@ impl TestWorld {
         Self::around(app, timestep)
     }
 
-    /// Adds our plugins, and then Rapier's.
+    /// Adds our plugins if they are missing, and then Rapier's.
     pub fn around(mut app: App, timestep: Timestep) -> Self {
-        app.add_plugins(LoamPlugins);
+        if !app.is_plugin_added::<TerrainPlugin>() {
+            app.add_plugins(LoamPlugins);
+        }
         let rapier = RapierPhysicsPlugin::<NoUserData>::default();
         let (mode, rapier) = match timestep {
             Timestep::Default => (TimestepMode::default(), rapier),

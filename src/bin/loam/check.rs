@@ -6,7 +6,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use bevy_loam::terrain::{HeightMap, RawFormat, Soil};
+use bevy_loam::{
+    sound::{SoundClip, SoundMaterial},
+    terrain::{HeightMap, RawFormat, Soil},
+};
+
+use super::mix;
 
 /// Larger than the largest height map, and small enough to read.
 const MAX_FILE_BYTES: u64 = 600 << 20;
@@ -37,6 +42,17 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
     };
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     let map = match extension.to_str() {
+        Some("ron") if name.to_ascii_lowercase().ends_with(".sound.ron") => {
+            let material = SoundMaterial::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
+            return Ok(format!("a sound material, of {} kg/m³", material.density));
+        }
+        Some("sounds" | "script" | "txt") => {
+            return Ok(format!("a sound script, of {}", mix::describe(&mix::read(path)?)));
+        }
+        Some("wav") => {
+            let clip = SoundClip::from_wav(&read()?).map_err(|it| failure(&it))?;
+            return Ok(format!("a recording, {:.3} s long", clip.seconds()));
+        }
         Some("ron") => {
             let soil = Soil::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
             return Ok(format!("a soil, {} m deep", soil.depth));
@@ -45,7 +61,11 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         Some("r16" | "raw") => {
             HeightMap::from_raw(&read()?, RawFormat { width: raw_width, byte_order: None })
         }
-        _ => return Err(failure(&"expected a .soil.ron, .png, .r16 or .raw file")),
+        _ => {
+            return Err(failure(
+                &"expected a .soil.ron, .png, .r16, .raw, .sound.ron, .sounds or .wav file",
+            ));
+        }
     };
     let map = map.map_err(|it| failure(&it))?;
     let levels = map.levels().iter().copied();

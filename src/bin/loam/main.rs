@@ -1,6 +1,7 @@
-//! The `loam` tool: the crate's file readers, without a game.
+//! The `loam` tool: the crate's assets, without a game.
 
 mod check;
+mod mix;
 
 use std::{path::PathBuf, process::ExitCode};
 
@@ -16,7 +17,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Validates soils (.soil.ron) and height maps (.png, .r16, .raw)
+    /// Validates soils (.soil.ron), height maps (.png, .r16, .raw), sound materials (.sound.ron)
+    /// and sound scripts (.sounds)
     Check {
         /// The files to check
         #[arg(required = true)]
@@ -25,11 +27,25 @@ enum Command {
         #[arg(long)]
         width: Option<usize>,
     },
+    /// Renders a sound script as 48 kHz stereo
+    Mix {
+        /// Lines of `start|key|end ID TIME GAIN_LEFT DELAY_LEFT GAIN_RIGHT DELAY_RIGHT [PROTOTYPE]`
+        script: PathBuf,
+        /// The WAV file to write
+        #[arg(long, value_name = "F.wav")]
+        out: PathBuf,
+        /// Bits in a sample
+        #[arg(long, default_value = "16")]
+        bits: mix::Bits,
+    },
 }
 
 fn main() -> ExitCode {
     let succeeded = match Arguments::try_parse() {
         Ok(Arguments { command: Command::Check { files, width } }) => check::run(&files, width),
+        Ok(Arguments { command: Command::Mix { script, out, bits } }) => {
+            mix::run(&script, &out, bits).inspect_err(|it| eprintln!("{it}")).is_ok()
+        }
         Err(message) => message.print().is_ok() && !message.use_stderr(),
     };
     if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE }

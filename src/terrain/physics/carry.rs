@@ -17,6 +17,7 @@ use super::{
 };
 use crate::{
     parallel,
+    rapier_step::Clock,
     terrain::{
         Ground, Imprinter, building::Built, diagnostics::Tally, ground::probe::Motion,
         placement::Placement,
@@ -25,32 +26,6 @@ use crate::{
 
 /// A body is followed from this far off the ground, so that one that hops is not set up anew.
 const VICINITY: f32 = 2.0;
-
-/// How far Rapier is about to advance.
-#[derive(SystemParam)]
-pub(super) struct Clock<'w> {
-    mode: Res<'w, TimestepMode>,
-    time: Res<'w, Time>,
-}
-
-impl Clock<'_> {
-    /// The seconds until our next turn, and those of one call of Rapier's pipeline.
-    fn step(&self, world: &RapierWorldItem) -> Option<(f32, f32)> {
-        let frame = self.time.delta_secs();
-        let (each, count, substeps) = match *self.mode {
-            TimestepMode::Fixed { dt, substeps } => (dt, 1.0, substeps),
-            TimestepMode::Variable { max_dt, time_scale, substeps } => {
-                ((frame * time_scale).min(max_dt), 1.0, substeps)
-            }
-            TimestepMode::Interpolated { dt, time_scale, substeps } => {
-                (dt * time_scale, ((world.lag.diff + frame) / dt).ceil(), substeps)
-            }
-        };
-        let runs =
-            world.config.physics_pipeline_active && substeps > 0 && each > 0.0 && count > 0.0;
-        runs.then(|| (each * count, each / substeps as f32))
-    }
-}
 
 /// Decides which bodies and colliders a terrain acts on.
 #[derive(SystemParam)]
@@ -96,7 +71,7 @@ pub(super) fn carry(
         let coupling = coupling.into_inner();
         coupling.carried.values_mut().for_each(|it| it.role = Role::Idle);
         let Ok(mut world) = worlds.get_mut(coupling.world) else { continue };
-        let Some(step) = clock.step(&world) else { continue };
+        let Some(step) = clock.step(world.config, world.lag) else { continue };
         coupling.has_stepped = true;
         let mut ground = built.0.write();
         ground.gravity = placement.to_local.rotation * world.config.gravity;

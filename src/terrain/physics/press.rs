@@ -130,6 +130,7 @@ impl Carried {
             point: bearing.point,
             normal: bearing.normal,
             impulse,
+            seconds: motion.step,
             velocity: motion.velocity,
             turning: motion.spin.cross(bearing.point - motion.centre_of_mass),
         })

@@ -1,0 +1,6 @@
+//! What one domain does to another. Each link is a plugin of [`LoamPlugins`](crate::LoamPlugins)
+//! that a game can disable, and does nothing unless both its domains are there.
+
+mod terrain_sound;
+
+pub use self::terrain_sound::TerrainSoundPlugin;

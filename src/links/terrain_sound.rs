@@ -1,0 +1,64 @@
+//! Makes the ground heard.
+
+use bevy::prelude::*;
+
+use crate::{
+    order::{self, Turn},
+    sound::{Action, Grains, Strike, Touch, Touches, has_microphone},
+    terrain::{ContactKind, TerrainContact},
+};
+
+/// Full scales for the root of each joule of a footfall, and of each watt of rolling or sliding.
+const FOOTFALL: f32 = 0.035;
+const CHURNING: f32 = 0.0016;
+/// The share of a wheel's load that resists its rolling on soft ground.
+const ROLLING_RESISTANCE: f32 = 0.25;
+/// The sound comes from this many metres above the ground, so that the ground does not hide it.
+const LIFT: f32 = 0.25;
+/// How long soft ground and bare rock take to stop a body, in seconds.
+const CONTACT_TIMES: [f32; 2] = [0.004, 0.0006];
+
+/// Footfalls, tyres and skids on a [`Terrain`](crate::terrain::Terrain) crunch, squelch or squeak, as
+/// its [`Soil::sound`](crate::terrain::Soil::sound) says. They need no sound material, but a body
+/// that has one rings too as it lands.
+#[derive(Default)]
+pub struct TerrainSoundPlugin;
+
+impl Plugin for TerrainSoundPlugin {
+    fn build(&self, app: &mut App) {
+        order::configure(app);
+        let is_wanted = resource_exists::<Touches>.and_then(has_microphone);
+        app.add_message::<TerrainContact>()
+            .add_systems(PostUpdate, sound.run_if(is_wanted).in_set(Turn::Links));
+    }
+}
+
+fn sound(
+    mut contacts: MessageReader<TerrainContact>,
+    mut touches: ResMut<Touches>,
+    mut strikes: MessageWriter<Strike>,
+    time: Res<Time<Virtual>>,
+) {
+    for contact in contacts.read() {
+        let TerrainContact { entity, point, normal, impulse, seconds, ref soil, .. } = *contact;
+        let sinking = (-contact.velocity.dot(normal)).max(0.0);
+        let (speed, slip) = (contact.velocity.length(), contact.slip.length());
+        let is_footfall = contact.kind == ContactKind::Footfall;
+        let rolling =
+            if contact.kind == ContactKind::Rolling { ROLLING_RESISTANCE * speed } else { 0.0 };
+        let power = impulse / seconds * (rolling + slip + sinking);
+        let grains = Grains {
+            mix: vec3(soil.sound.crunch, soil.sound.squelch, soil.sound.squeak),
+            burst: if is_footfall { FOOTFALL * (impulse * sinking / 2.0).sqrt() } else { 0.0 },
+            steady: CHURNING * power.sqrt(),
+            seconds: 1.5 * seconds.max(time.delta_secs()) + 0.01,
+            speed: speed.max(slip),
+        };
+        let action = Action::Grains { grains, point: point + LIFT * normal };
+        touches.push(Touch { entity, other: None, time: time.elapsed_secs_f64(), action });
+        if is_footfall {
+            let contact_time = CONTACT_TIMES[usize::from(soil.depth == 0.0)];
+            strikes.write(Strike { contact_time, ..Strike::new(entity, point, impulse * normal) });
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Follows whichever schedule and timestep the game chose for Rapier.
+
+use bevy::{ecs::system::SystemParam, prelude::*};
+use bevy_rapier3d::{
+    plugin::{PhysicsSet, SimulationToRenderTime},
+    prelude::{RapierConfiguration, TimestepMode},
+};
+
+/// The turns that the domains take around Rapier's step, in order.
+#[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum AroundStep {
+    /// Adds forces and joints.
+    Push,
+    /// Sees the bodies just as the step will find them.
+    Watch,
+    /// After the step: takes back what was added.
+    Repay,
+    /// Sees what the step did.
+    Measure,
+}
+
+#[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct Joining;
+
+/// Calls `add_systems` on each schedule in which Rapier steps. The game may add Rapier after us,
+/// so this waits until start-up.
+pub(crate) fn join(app: &mut App, add_systems: fn(&mut Schedule)) {
+    use {AroundStep::*, PhysicsSet::*};
+    let join = move |mut schedules: ResMut<Schedules>| {
+        let has_step = |it: &Schedule| it.graph().system_sets.contains(StepSimulation);
+        for (_, schedule) in schedules.iter_mut().filter(|it| has_step(it.1)) {
+            add_systems(schedule.configure_sets((
+                (Push, Watch).chain().after(SyncBackend).before(StepSimulation),
+                (Repay, Measure).chain().after(StepSimulation).before(Writeback),
+            )));
+        }
+    };
+    app.add_systems(PreStartup, join.in_set(Joining).ambiguous_with(Joining));
+}
+
+/// How far Rapier is about to advance.
+#[derive(SystemParam)]
+pub(crate) struct Clock<'w> {
+    mode: Res<'w, TimestepMode>,
+    pub time: Res<'w, Time>,
+}
+
+impl Clock<'_> {
+    /// The seconds until our next turn, and those of one call of Rapier's pipeline.
+    pub fn step(
+        &self,
+        config: &RapierConfiguration,
+        lag: &SimulationToRenderTime,
+    ) -> Option<(f32, f32)> {
+        let frame = self.time.delta_secs();
+        let (each, count, substeps) = match *self.mode {
+            TimestepMode::Fixed { dt, substeps } => (dt, 1.0, substeps),
+            TimestepMode::Variable { max_dt, time_scale, substeps } => {
+                ((frame * time_scale).min(max_dt), 1.0, substeps)
+            }
+            TimestepMode::Interpolated { dt, time_scale, substeps } => {
+                (dt * time_scale, ((lag.diff + frame) / dt).ceil(), substeps)
+            }
+        };
+        let runs = config.physics_pipeline_active && substeps > 0 && each > 0.0 && count > 0.0;
+        runs.then(|| (each * count, each / substeps as f32))
+    }
+}

@@ -1,0 +1,67 @@
+//! What sound reports to Bevy's diagnostics.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use bevy::{
+    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
+    prelude::*,
+};
+
+use super::propagation::Stage;
+use crate::stopwatch::Stopwatch;
+
+/// The paths of sound's entries in `DiagnosticsStore`. Each is for one frame.
+pub struct SoundDiagnostics;
+
+impl SoundDiagnostics {
+    /// Milliseconds spent reading contacts and tracing paths.
+    pub const SIMULATION_TIME: DiagnosticPath =
+        DiagnosticPath::const_new("loam/sound/simulation_time");
+    /// Milliseconds spent making samples, on the audio thread and for tapes.
+    pub const MIXING_TIME: DiagnosticPath = DiagnosticPath::const_new("loam/sound/mixing_time");
+    /// Sounds in the scene.
+    pub const VOICES: DiagnosticPath = DiagnosticPath::const_new("loam/sound/voices");
+    /// Ways by which they reach a microphone.
+    pub const PATHS: DiagnosticPath = DiagnosticPath::const_new("loam/sound/paths");
+    /// Sounds that lost their voice to a louder one, or found none free.
+    pub const DROPPED: DiagnosticPath = DiagnosticPath::const_new("loam/sound/dropped");
+    /// Voices that the audio thread holds, those of scripts among them.
+    pub const DEVICE_VOICES: DiagnosticPath = DiagnosticPath::const_new("loam/sound/device_voices");
+
+    /// Every path above.
+    pub const ALL: &[DiagnosticPath] = &[
+        Self::SIMULATION_TIME,
+        Self::MIXING_TIME,
+        Self::VOICES,
+        Self::PATHS,
+        Self::DROPPED,
+        Self::DEVICE_VOICES,
+    ];
+}
+
+#[derive(Resource, Default)]
+pub struct Tally {
+    pub simulation: Stopwatch,
+    pub mixing: Stopwatch,
+    pub device_voices: AtomicUsize,
+}
+
+pub(super) fn plugin(app: &mut App) {
+    for path in SoundDiagnostics::ALL {
+        app.register_diagnostic(Diagnostic::new(path.clone()));
+    }
+    app.init_resource::<Tally>().add_systems(Last, report);
+}
+
+fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, stage: Res<Stage>) {
+    for (path, value) in [
+        (SoundDiagnostics::SIMULATION_TIME, tally.simulation.take_milliseconds()),
+        (SoundDiagnostics::MIXING_TIME, tally.mixing.take_milliseconds()),
+        (SoundDiagnostics::VOICES, stage.sources.len() as f64),
+        (SoundDiagnostics::PATHS, stage.paths() as f64),
+        (SoundDiagnostics::DROPPED, stage.dropped as f64),
+        (SoundDiagnostics::DEVICE_VOICES, tally.device_voices.swap(0, Relaxed) as f64),
+    ] {
+        diagnostics.add_measurement(&path, || value);
+    }
+}

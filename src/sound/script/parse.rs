@@ -1,0 +1,290 @@
+//! The text of a script.
+
+use std::{
+    collections::HashMap,
+    io,
+    ops::{Range, RangeInclusive},
+};
+
+use super::{
+    MAX_WAV_BYTES, SoundScript,
+    thread::{Row, Thread},
+};
+use crate::{
+    SourceError,
+    sound::{Prototype, SoundClip, mixer::MAX_VOICES},
+    text,
+};
+
+pub const MAX_BYTES: usize = 256 << 20;
+/// Three hours, in seconds.
+const TIMES: RangeInclusive<f64> = 0.0..=10_800.0;
+const DELAYS: RangeInclusive<f64> = 0.0..=600.0;
+const GAINS: RangeInclusive<f64> = -1e4..=1e4;
+/// Each may take two voices, and holds them a little before and after it is heard.
+const MAX_AT_ONCE: usize = MAX_VOICES / 2 - 96;
+const LINGERING: f64 = 0.5;
+const FORM: &str = "start|key|end ID TIME GAIN_LEFT DELAY_LEFT GAIN_RIGHT DELAY_RIGHT [PROTOTYPE]";
+const PRESETS: &str = "siren, bee, air, friction, stick_slip, rolling, crunch, squelch, squeak, or one of wood, steel, \
+    ceramic, glass, plastic and stone, which may end in _string, _bar, _plate, _shell or _solid";
+
+type Span = Range<usize>;
+type Fault = (String, Span);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Keyword {
+    Start,
+    Key,
+    End,
+}
+
+struct Line {
+    keyword: Keyword,
+    row: Row,
+    span: Span,
+    /// For a start, the index of its sound.
+    sound: usize,
+}
+
+struct Sound {
+    name: String,
+    span: Span,
+    prototype: Option<Prototype>,
+}
+
+/// A script whose files have yet to be read. Reading them is left to the caller, because the asset
+/// server does it asynchronously.
+pub struct Draft {
+    path: String,
+    text: String,
+    threads: Vec<Vec<Line>>,
+    sounds: Vec<Sound>,
+    /// Every sound before this one has its prototype.
+    supplied: usize,
+}
+
+impl Draft {
+    pub fn parse(bytes: &[u8], path: &str) -> Result<Self, SourceError> {
+        if bytes.len() > MAX_BYTES {
+            return Err(SourceError::new(
+                "a script may be 256 MiB at most".to_owned(),
+                path,
+                "",
+                0..0,
+            ));
+        }
+        let text = text::decode(bytes);
+        let (threads, sounds) = read_lines(&text)
+            .map_err(|(message, span)| SourceError::new(message, path, &text, span))?;
+        Ok(Self { path: path.to_owned(), text, threads, sounds, supplied: 0 })
+    }
+
+    fn error(&self, (message, span): Fault) -> SourceError {
+        SourceError::new(message, &self.path, &self.text, span)
+    }
+
+    /// The path of the file that [`supply`](Self::supply) wants next.
+    pub fn next_file(&mut self) -> Option<String> {
+        while self.sounds.get(self.supplied)?.prototype.is_some() {
+            self.supplied += 1;
+        }
+        Some(self.sounds[self.supplied].name.replace('\\', "/"))
+    }
+
+    pub fn supply(&mut self, bytes: Result<Vec<u8>, impl ToString>) -> Result<(), SourceError> {
+        let clip = bytes.map_err(|it| it.to_string()).and_then(|bytes| match bytes.len() as u64 {
+            0..=MAX_WAV_BYTES => SoundClip::from_wav(&bytes).map_err(|it| it.to_string()),
+            _ => Err(io::ErrorKind::FileTooLarge.to_string() + ": the limit is 1 GiB"),
+        });
+        let Sound { name, span, .. } = &self.sounds[self.supplied];
+        let clip = clip.map_err(|reason| {
+            self.error((format!("cannot read `{name}`: {reason}"), span.clone()))
+        })?;
+        self.sounds[self.supplied].prototype = Some(Prototype::clip(clip));
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<SoundScript, SourceError> {
+        let thread = |(seed, lines): (usize, &Vec<Line>)| {
+            let (first, last) = (&lines[0], &lines[lines.len() - 1]);
+            let sound = &self.sounds[first.sound];
+            let prototype = sound
+                .prototype
+                .clone()
+                .ok_or_else(|| ("it was not read".to_owned(), sound.span.clone()))?;
+            let mut rows: Vec<_> = lines.iter().map(|it| it.row).collect();
+            if last.keyword != Keyword::End {
+                let message = || {
+                    format!(
+                        "this thread needs an `end`, because `{}` has none of its own",
+                        sound.name
+                    )
+                };
+                let seconds = prototype.seconds().ok_or_else(|| (message(), first.span.clone()))?;
+                rows.push(Row { time: last.row.time.max(first.row.time + seconds), ..last.row });
+            }
+            Ok((Thread { prototype, seed: seed as u64, rows }, first.span.clone()))
+        };
+        let threads: Result<Vec<_>, Fault> = self.threads.iter().enumerate().map(thread).collect();
+        let mut threads = threads.map_err(|it| self.error(it))?;
+        threads.sort_by(|a, b| a.0.heard().start.total_cmp(&b.0.heard().start));
+
+        let mut ends: Vec<_> = threads.iter().map(|it| it.0.heard().end + LINGERING).collect();
+        ends.sort_by(f64::total_cmp);
+        for (begun, (thread, span)) in threads.iter().enumerate() {
+            if begun - ends.partition_point(|it| *it < thread.heard().start) >= MAX_AT_ONCE {
+                return Err(self.error((
+                    format!("more than {MAX_AT_ONCE} threads sound at once here"),
+                    span.clone(),
+                )));
+            }
+        }
+        Ok(SoundScript { threads: threads.into_iter().map(|it| it.0).collect() })
+    }
+}
+
+/// The words of one line, with their places in the whole text.
+struct Words<'a> {
+    text: &'a str,
+    /// What is left of the line.
+    rest: Span,
+}
+
+impl<'a> Words<'a> {
+    fn skip_space(&mut self) -> &'a str {
+        let rest = self.text[self.rest.clone()].trim_start();
+        self.rest.start = self.rest.end - rest.len();
+        rest
+    }
+
+    fn take(&mut self, length: usize) -> Option<(&'a str, Span)> {
+        let span = self.rest.start..self.rest.start + length;
+        self.rest.start = span.end;
+        (length > 0).then(|| (&self.text[span.clone()], span))
+    }
+
+    fn word(&mut self) -> Option<(&'a str, Span)> {
+        let rest = self.skip_space();
+        self.take(rest.find(|it: char| it.is_whitespace() || it == '#').unwrap_or(rest.len()))
+    }
+
+    fn expect(&mut self, name: &str) -> Result<(&'a str, Span), Fault> {
+        self.word().ok_or_else(|| {
+            (format!("{name} is missing: a line is `{FORM}`"), self.rest.start..self.rest.start)
+        })
+    }
+
+    fn number(&mut self, name: &str, range: RangeInclusive<f64>) -> Result<f64, Fault> {
+        let (word, span) = self.expect(name)?;
+        match word.parse() {
+            Ok(value) if range.contains(&value) => Ok(value),
+            Ok(_) => Err((
+                format!("{name} is {word}, but must be from {} to {}", range.start(), range.end()),
+                span,
+            )),
+            Err(_) if word.contains(',') => {
+                Err((format!("{name} must be a number, with a point and no comma"), span))
+            }
+            Err(_) => Err((format!("{name} must be a number"), span)),
+        }
+    }
+
+    /// All up to a comment, or what stands in quotes.
+    fn name(&mut self) -> Result<(&'a str, Span), Fault> {
+        let rest = self.skip_space();
+        let place = self.rest.clone();
+        let name = match rest.strip_prefix('"') {
+            Some(quoted) => {
+                let length = quoted
+                    .find('"')
+                    .ok_or(("the quotes are not closed".to_owned(), place.clone()))?;
+                self.take(length + 2).map(|(_, span)| (&quoted[..length], span))
+            }
+            None => self.take(rest.split('#').next().unwrap_or_default().trim_end().len()),
+        };
+        name.filter(|it| !it.0.is_empty())
+            .ok_or(("a `start` needs a prototype: a WAV file or a preset".to_owned(), place))
+    }
+}
+
+fn read_lines(text: &str) -> Result<(Vec<Vec<Line>>, Vec<Sound>), Fault> {
+    let (mut threads, mut sounds) = (Vec::<(&str, Vec<Line>)>::new(), Vec::new());
+    let (mut thread_indices, mut sound_indices, mut at) = (HashMap::new(), HashMap::new(), 0);
+    for line in text.split('\n') {
+        let mut words = Words { text, rest: at..at + line.len() };
+        at += line.len() + 1;
+        let Some((word, first)) = words.word() else { continue };
+        let keyword = match word.to_ascii_lowercase().as_str() {
+            "start" => Keyword::Start,
+            "key" => Keyword::Key,
+            "end" => Keyword::End,
+            _ => return Err(("expected `start`, `key` or `end`".to_owned(), first)),
+        };
+        let (id, time) = (words.expect("ID")?.0, words.number("TIME", TIMES)?);
+        let left = (words.number("GAIN_LEFT", GAINS)?, words.number("DELAY_LEFT", DELAYS)?);
+        let right = (words.number("GAIN_RIGHT", GAINS)?, words.number("DELAY_RIGHT", DELAYS)?);
+        let row = Row { time, gains: [left.0 as f32, right.0 as f32], delays: [left.1, right.1] };
+        let mut line = Line { keyword, row, span: first.start..words.rest.start, sound: 0 };
+        if keyword == Keyword::Start {
+            let (name, span) = words.name()?;
+            line.sound = *sound_indices.entry(name).or_insert(sounds.len());
+            if line.sound == sounds.len() {
+                sounds.push(Sound::named(name, span)?);
+            }
+        }
+        if let Some((_, span)) = words.word() {
+            return Err((
+                "expected the end of the line: only a `start` has a prototype".to_owned(),
+                span,
+            ));
+        }
+        let index = *thread_indices.entry(id).or_insert(threads.len());
+        if index == threads.len() {
+            threads.push((id, Vec::new()));
+        }
+        threads[index].1.push(line);
+    }
+    // The order of the lines must not decide which thread gets which seed.
+    threads.sort_by_key(|it| it.0);
+    threads.iter_mut().try_for_each(|(id, lines)| put_in_order(id, lines))?;
+    Ok((threads.into_iter().map(|it| it.1).collect(), sounds))
+}
+
+impl Sound {
+    fn named(name: &str, span: Span) -> Result<Self, Fault> {
+        let prototype = Prototype::preset(&name.to_ascii_lowercase());
+        if prototype.is_none() && !name.contains(['.', '/', '\\']) {
+            return Err((format!("`{name}` is neither a WAV file nor a preset: {PRESETS}"), span));
+        }
+        Ok(Self { name: name.to_owned(), span, prototype })
+    }
+}
+
+fn put_in_order(id: &str, lines: &mut [Line]) -> Result<(), Fault> {
+    lines.sort_by(|a, b| {
+        (a.row.time + 0.0).total_cmp(&(b.row.time + 0.0)).then(a.keyword.cmp(&b.keyword))
+    });
+    let fault = |line: &Line, what: &str| Err((format!("thread {id} {what}"), line.span.clone()));
+    if lines[0].keyword != Keyword::Start {
+        let has_start = lines.iter().any(|it| it.keyword == Keyword::Start);
+        return fault(
+            &lines[0],
+            if has_start { "has not started at this time" } else { "has no `start`" },
+        );
+    }
+    for [before, line] in lines.array_windows() {
+        if line.keyword == Keyword::Start {
+            return fault(line, "starts twice");
+        } else if before.keyword == Keyword::End {
+            return fault(line, "has ended by this time");
+        } else if before.row.time == line.row.time && before.row.delays != line.row.delays {
+            return fault(line, "has two delays at this time");
+        } else if (0..2).any(|side| line.row.arrival(side) < before.row.arrival(side) - 1e-9) {
+            return fault(
+                line,
+                "would arrive before its last key does: a delay cannot fall faster than time passes",
+            );
+        }
+    }
+    Ok(())
+}
