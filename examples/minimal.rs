@@ -31,6 +31,7 @@ fn setup(
 
     commands.spawn((
         Camera3d::default(),
+        Microphone::stereo(),
         Transform::from_xyz(0.9, 1.5, 2.0).looking_at(Vec3::ZERO, Vec3::Y),
     ));
     commands.spawn((

@@ -26,6 +26,9 @@ pub fn spawn(mut commands: Commands) {
     commands.spawn((
         Camera3d::default(),
         Projection::from(lens),
+        Microphone::stereo().with_volume_db(6.0),
+        // The wind in your ears.
+        SoundEmitter::ambient(Prototype::air(0.1)),
         Transform::from_xyz(0.0, 8.0, 0.0),
     ));
 }

@@ -13,6 +13,7 @@ mod harness;
 mod models;
 mod race;
 mod rider;
+mod sounds;
 
 use bevy::prelude::*;
 use bevy_loam::prelude::*;
@@ -24,7 +25,7 @@ const CONTROLS: &[(&str, &str)] = &[
     ("X", "Bail out"),
     ("R", "Back on the bike"),
     ("C", "Camera"),
-    ("E", "Soil editor"),
+    ("E", "Editor"),
 ];
 
 fn main() -> AppExit {
@@ -35,7 +36,7 @@ fn main() -> AppExit {
     }
     app.insert_resource(course::Course::new(options.seed))
         .insert_resource(camera::View(options.view))
-        .add_plugins(race::plugin)
+        .add_plugins((race::plugin, sounds::plugin))
         .add_systems(Startup, camera::spawn)
         .add_systems(
             PostUpdate,

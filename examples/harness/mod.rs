@@ -1,6 +1,7 @@
 //! What every example shares: its flags, a window or none, a sky, and the files that it saves.
 
 mod ending;
+mod recording;
 mod report;
 mod sky;
 
@@ -27,7 +28,7 @@ const SECONDS_WITHOUT_DISPLAY: f32 = 6.0;
 /// An example of bevy_loam.
 #[derive(Parser, Resource, Clone)]
 pub struct Options {
-    /// No window; 60 Hz steps as fast as possible, drawing only for a screenshot
+    /// No window or sound device; 60 Hz steps as fast as possible, drawing only for a screenshot
     #[arg(long)]
     pub headless: bool,
     /// Stop after this many simulated seconds [default when headless: 6]
@@ -39,6 +40,9 @@ pub struct Options {
     /// Save what the microphone heard
     #[arg(long, value_name = "F.wav")]
     pub wav: Option<PathBuf>,
+    /// Save the sound as a script for `loam mix`, with its sources in a folder beside it
+    #[arg(long, value_name = "F.sounds")]
+    pub script: Option<PathBuf>,
     /// Save counts, memory, times and a hash of the final state
     #[arg(long, value_name = "F.json")]
     pub report: Option<PathBuf>,
@@ -103,7 +107,7 @@ pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
             substeps: 1,
         })
         .add_plugins((RapierPhysicsPlugin::<NoUserData>::default(), LoamPlugins))
-        .add_plugins((sky::plugin, ending::plugin, report::plugin));
+        .add_plugins((sky::plugin, ending::plugin, report::plugin, recording::plugin));
     app
 }
 

@@ -1,4 +1,4 @@
-//! The report and the recording, written as the example exits.
+//! The report, written as the example exits.
 
 use std::{
     fmt::Display,
@@ -7,24 +7,30 @@ use std::{
     path::Path,
 };
 
-use bevy::{diagnostic::DiagnosticsStore, prelude::*};
+use bevy::{
+    diagnostic::{DiagnosticPath, DiagnosticsStore},
+    prelude::*,
+};
 use bevy_loam::{
     prelude::*,
+    sound::SoundDiagnostics,
     terrain::{Ground, TerrainDiagnostics},
 };
 use bevy_rapier3d::prelude::RigidBody;
-use serde_json::{Map, json};
+use serde_json::json;
 
 use super::Options;
 
-const SAMPLE_RATE: u32 = 48_000;
-
 /// Each diagnostic's value in every simulated frame.
-#[derive(Resource, Default)]
-struct History([Vec<f64>; TerrainDiagnostics::ALL.len()]);
+#[derive(Resource)]
+struct History(Vec<Vec<f64>>);
+
+fn diagnostic_paths() -> impl Iterator<Item = &'static DiagnosticPath> {
+    [TerrainDiagnostics::ALL, SoundDiagnostics::ALL].into_iter().flatten()
+}
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<History>()
+    app.insert_resource(History(diagnostic_paths().map(|_| Vec::new()).collect()))
         .add_systems(Update, record.run_if(|options: Res<Options>| options.report.is_some()))
         .add_systems(Last, save.run_if(on_message::<AppExit>));
 }
@@ -38,7 +44,7 @@ pub fn announce(path: &Path, result: Result<(), impl Display>) -> AppExit {
 }
 
 fn record(diagnostics: Res<DiagnosticsStore>, time: Res<Time>, mut history: ResMut<History>) {
-    for (path, values) in TerrainDiagnostics::ALL.iter().zip(&mut history.0) {
+    for (path, values) in diagnostic_paths().zip(&mut history.0) {
         let latest = diagnostics.get_measurement(path).filter(|_| time.delta_secs() > 0.0);
         values.extend(latest.map(|it| it.value));
     }
@@ -59,42 +65,22 @@ fn save(
         places.sort_unstable();
         places.hash(&mut hasher);
 
-        let mut terrain = Map::new();
-        for (path, values) in TerrainDiagnostics::ALL.iter().zip(&mut history.0) {
-            let last = values.last().copied();
-            values.sort_by(f64::total_cmp);
-            let percentile = |it: usize| values.get(values.len() * it / 100);
-            let name = path.components().last().unwrap_or_default().replace("_time", "_ms");
-            terrain.insert(
-                name,
-                json!({ "median": percentile(50), "p99": percentile(99), "last": last }),
-            );
-        }
-        let report = json!({
+        let mut report = json!({
             "seconds": time.elapsed_secs_f64(),
-            "frames": history.0[0].len(),
+            "frames": history.0.first().map_or(0, Vec::len),
             "seed": options.seed,
             "bodies": places.len(),
             "state_hash": format!("{:016x}", hasher.finish()),
-            "terrain": terrain,
         });
+        for (path, values) in diagnostic_paths().zip(&mut history.0) {
+            let last = values.last().copied();
+            values.sort_by(f64::total_cmp);
+            let percentile = |it: usize| values.get(values.len() * it / 100);
+            if let [_, plugin, name] = path.components().collect::<Vec<_>>()[..] {
+                report[plugin][name.replace("_time", "_ms")] =
+                    json!({ "median": percentile(50), "p99": percentile(99), "last": last });
+            }
+        }
         exit.write(announce(path, fs::write(path, format!("{report:#}\n"))));
     }
-    if let Some(path) = &options.wav {
-        eprintln!("warning: nothing in this scene makes a sound, so the recording is silent");
-        exit.write(announce(path, save_silence(path, time.elapsed_secs())));
-    }
-}
-
-fn save_silence(path: &Path, seconds: f32) -> hound::Result<()> {
-    let format = hound::WavSpec {
-        channels: 2,
-        sample_rate: SAMPLE_RATE,
-        bits_per_sample: 16,
-        sample_format: hound::SampleFormat::Int,
-    };
-    let mut writer = hound::WavWriter::create(path, format)?;
-    let frames = (seconds * SAMPLE_RATE as f32).round() as u64;
-    (0..2 * frames).try_for_each(|_| writer.write_sample(0_i16))?;
-    writer.finalize()
 }

@@ -1,6 +1,14 @@
 //! Merges coloured primitives into one mesh.
 
-use bevy::{ecs::system::SystemParam, prelude::*};
+#![allow(dead_code, reason = "each example uses a part of it")]
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use bevy::{
+    ecs::system::SystemParam,
+    mesh::{Indices, PrimitiveTopology},
+    prelude::*,
+};
 
 #[derive(Default)]
 pub struct Kit(Option<Mesh>);
@@ -24,6 +32,16 @@ impl Kit {
         self.with(shape, Transform::from_translation(from.midpoint(to)).with_rotation(turn), color)
     }
 
+    /// A box with its edges taken off.
+    pub fn slab(self, centre: Vec3, size: Vec3, color: Color) -> Self {
+        let bevel = (0.2 * size.min_element()).min(0.09);
+        self.with(bevelled(size, bevel), Transform::from_translation(centre), color)
+    }
+
+    pub fn into_mesh(self) -> Mesh {
+        self.0.expect("the kit has parts")
+    }
+
     /// An ellipsoid, pitched about x.
     pub fn blob(self, centre: Vec3, radii: Vec3, pitch: f32, color: Color) -> Self {
         let transform =
@@ -40,6 +58,39 @@ impl Kit {
             )
         })
     }
+}
+
+/// A box whose edges are rounded to `radius`, so that they catch the light.
+pub fn bevelled(size: Vec3, radius: f32) -> Mesh {
+    let (mut positions, mut normals, mut indices) = (Vec::new(), Vec::new(), Vec::new());
+    for (axis, side) in (0..3).flat_map(|axis| [(axis, 1.0), (axis, -1.0)]) {
+        let [out, across, up] = [0, 1, 2].map(|it| Vec3::AXES[(axis + it) % 3]);
+        let first = positions.len() as u32;
+        // A face is four vertices square, and its outer ones lean halfway to the next face.
+        let steps = [(-1.0, -1.0), (-1.0, 0.0), (1.0, 0.0), (1.0, 1.0)];
+        for ((u, lean_u), (v, lean_v)) in steps.into_iter().flat_map(|v| steps.map(|u| (u, v))) {
+            let normal = (side * (out + across * lean_u) + up * lean_v).normalize();
+            positions.push(
+                (side * (out + across * u) + up * v) * (size / 2.0 - radius) + normal * radius,
+            );
+            normals.push(normal);
+        }
+        for corner in (0..11).filter(|it| it % 4 < 3) {
+            indices.extend([0, 1, 5, 0, 5, 4].map(|it| first + corner + it));
+        }
+    }
+    Mesh::new(PrimitiveTopology::TriangleList, default())
+        .with_inserted_attribute(Mesh::ATTRIBUTE_UV_0, vec![Vec2::ZERO; positions.len()])
+        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, positions)
+        .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, normals)
+        .with_inserted_indices(Indices::U32(indices))
+}
+
+/// A number from −1 to 1 that looks random, and is always the same for the same key.
+pub fn scatter(key: [u32; 3]) -> f32 {
+    let mut hasher = DefaultHasher::new();
+    key.hash(&mut hasher);
+    (hasher.finish() >> 40) as f32 / (1 << 23) as f32 - 1.0
 }
 
 /// A box that is both drawn and collided with, so that prints match what is seen.
@@ -71,9 +122,6 @@ impl Workshop<'_> {
         roughness: f32,
     ) -> (Mesh3d, MeshMaterial3d<StandardMaterial>) {
         let material = StandardMaterial { perceptual_roughness: roughness, ..default() };
-        (
-            Mesh3d(self.meshes.add(kit.0.expect("the kit has parts"))),
-            MeshMaterial3d(self.materials.add(material)),
-        )
+        (Mesh3d(self.meshes.add(kit.into_mesh())), MeshMaterial3d(self.materials.add(material)))
     }
 }

@@ -1,6 +1,9 @@
 //! egui panels for tuning a running game.
 
+mod sound;
+mod sound_plots;
 mod terrain;
+mod widgets;
 
 use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
@@ -16,6 +19,24 @@ pub struct LoamEditorPlugin;
 pub struct LoamEditor {
     /// Whether the window is shown.
     pub open: bool,
+    /// The panel that it shows.
+    pub panel: EditorPanel,
+}
+
+impl Default for LoamEditor {
+    fn default() -> Self {
+        Self { open: true, panel: EditorPanel::Terrain }
+    }
+}
+
+/// The panels of the editor.
+#[derive(Reflect, Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EditorPanel {
+    /// Edits soils.
+    Terrain,
+    /// Strikes bodies, and edits their materials.
+    Sound,
 }
 
 impl Plugin for LoamEditorPlugin {
@@ -23,15 +44,30 @@ impl Plugin for LoamEditorPlugin {
         if !app.is_plugin_added::<EguiPlugin>() {
             app.add_plugins(EguiPlugin::default());
         }
-        app.insert_resource(LoamEditor { open: true }).add_systems(EguiPrimaryContextPass, show);
+        app.init_resource::<LoamEditor>().add_systems(EguiPrimaryContextPass, show);
     }
 }
 
-fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut terrain: terrain::Panel) {
+/// A panel is missing if its plugin is.
+type Panels<'w, 's> =
+    ParamSet<'w, 's, (terrain::Panel<'static, 'static>, Option<sound::Panel<'static, 'static>>)>;
+
+fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: Panels) {
     let Ok(context) = contexts.ctx_mut() else { return };
+    let LoamEditor { open, panel } = &mut *editor;
     egui::Window::new("Loam")
-        .open(&mut editor.open)
+        .open(open)
         .anchor(egui::Align2::RIGHT_TOP, [-12.0, 12.0])
         .resizable(false)
-        .show(context, |ui| terrain.show(ui));
+        .show(context, |ui| {
+            ui.horizontal(|ui| {
+                ui.selectable_value(panel, EditorPanel::Terrain, "Terrain");
+                ui.selectable_value(panel, EditorPanel::Sound, "Sound");
+            });
+            ui.separator();
+            match panel {
+                EditorPanel::Terrain => panels.p0().show(ui),
+                EditorPanel::Sound => panels.p1().into_iter().for_each(|mut it| it.show(ui)),
+            }
+        });
 }

@@ -3,6 +3,7 @@
 use bevy::{diagnostic::DiagnosticsStore, ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Ui};
 
+use super::widgets;
 use crate::terrain::{Soil, SoilMap, Terrain, TerrainDiagnostics, TerrainGizmos};
 
 type Soils = (NameOrEntity, &'static mut Soil, Option<&'static mut SoilMap>);
@@ -46,21 +47,18 @@ impl Panel<'_, '_> {
     }
 
     fn show_costs(&self, ui: &mut Ui) {
-        egui::Grid::new("costs").min_col_width(110.0).show(ui, |ui| {
-            for (label, path, scale, decimals, unit) in [
+        widgets::gauges(
+            ui,
+            &self.diagnostics,
+            &[
                 ("Simulation", TerrainDiagnostics::SIMULATION_TIME, 1.0, 2, "ms"),
                 ("Drawing (CPU)", TerrainDiagnostics::DRAWING_TIME, 1.0, 2, "ms"),
                 ("Uploads", TerrainDiagnostics::UPLOADED_BYTES, 1e-3, 0, "kB"),
                 ("Tracks", TerrainDiagnostics::TRACK_BYTES, 1e-6, 1, "MB"),
                 ("Live tiles", TerrainDiagnostics::LIVE_TILES, 1.0, 0, ""),
                 ("Particles", TerrainDiagnostics::PARTICLES, 1.0, 0, ""),
-            ] {
-                let value = self.diagnostics.get(&path).and_then(|it| it.smoothed());
-                ui.label(label);
-                ui.monospace(format!("{:>7.decimals$} {unit}", value.unwrap_or_default() * scale));
-                ui.end_row();
-            }
-        });
+            ],
+        );
     }
 }
 
@@ -77,9 +75,13 @@ fn edit_soil(ui: &mut Ui, mut stored: Mut<Soil>) {
         }
     });
     sliders(ui, &mut soil, "");
-    for (title, group) in
-        [("Imprint", "imprint"), ("Strength", "strength"), ("Spray", "spray"), ("Look", "look")]
-    {
+    for (title, group) in [
+        ("Imprint", "imprint"),
+        ("Strength", "strength"),
+        ("Spray", "spray"),
+        ("Look", "look"),
+        ("Sound", "sound"),
+    ] {
         let header = egui::CollapsingHeader::new(title).default_open(group == "imprint");
         header.show(ui, |ui| {
             if group == "look" {
@@ -96,11 +98,7 @@ fn sliders(ui: &mut Ui, soil: &mut Soil, group: &str) {
     for parameter in soil.parameters() {
         let (own_group, name) = parameter.name.split_once('.').unwrap_or(("", parameter.name));
         if own_group == group && !name.ends_with("color") {
-            let is_wide = *parameter.range.end() > 10.0 || *parameter.range.end() < 0.1;
-            let slider = egui::Slider::new(parameter.value, parameter.range)
-                .clamping(egui::SliderClamping::Edits)
-                .logarithmic(is_wide);
-            ui.add(slider.text(name.replace('_', " ")));
+            widgets::slider(ui, parameter);
         }
     }
 }

@@ -37,6 +37,8 @@ use bevy::prelude::*;
 pub use self::gizmos::SoundGizmos;
 #[cfg(feature = "physics")]
 pub use self::physics::rays::LetsSoundThrough;
+#[cfg(feature = "editor")]
+pub(crate) use self::scene::tuning::{Tuner, Tuning};
 pub use self::{
     clip::{ClipError, SoundClip, WavFormat},
     diagnostics::SoundDiagnostics,
