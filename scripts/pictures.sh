@@ -24,3 +24,7 @@ sheet tracks sand.png mud.png snow.png air.png
 
 for view in 0 1 2 4; do shoot "run$view" footprints --view "$view"; done
 sheet footprints run0.png run1.png run2.png run4.png
+
+shoot steps collisions --seconds 8
+shoot road ambulance
+sheet sound steps.png road.png

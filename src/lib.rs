@@ -1,5 +1,5 @@
 //! A world that answers back, for the Bevy game engine: sand, mud and snow that take tracks at
-//! 1 cm, throw up spray, and carry Rapier bodies.
+//! 1 cm and carry Rapier bodies, and a soundtrack that the physics makes.
 //!
 //! ```no_run
 //! use bevy::prelude::*;
@@ -17,14 +17,14 @@
 //! }
 //! ```
 //!
-//! Units are SI, and Y is up. See [`terrain`] for the components, and
-//! [`TerrainSystems`](terrain::TerrainSystems) for the order of the frame.
+//! Units are SI, and Y is up. Each of [`terrain`] and [`sound`] has a plugin that works alone, and
+//! [`links`] joins them.
 //!
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `render` | yes | Drawing |
 //! | `physics` | yes | The coupling to `bevy_rapier3d` |
-//! | `audio` | yes | The `bevy_kira_audio` backend. No plugin makes sound yet |
+//! | `audio` | yes | Sound on a device, through kira, and `bevy_kira_audio`'s recordings |
 //! | `editor` | no | egui panels |
 //! | `cli` | no | The `loam` tool |
 
@@ -91,4 +91,6 @@ impl PluginGroup for LoamPlugins {
 #[doc = include_str!("../docs/terrain.md")]
 #[doc = include_str!("../docs/soils.md")]
 #[doc = include_str!("../docs/physics.md")]
+#[doc = include_str!("../docs/sound.md")]
+#[doc = include_str!("../docs/sound-scripts.md")]
 struct Manual;

@@ -42,10 +42,21 @@ pub(crate) fn join(app: &mut App, add_systems: fn(&mut Schedule)) {
 #[derive(SystemParam)]
 pub(crate) struct Clock<'w> {
     mode: Res<'w, TimestepMode>,
-    pub time: Res<'w, Time>,
+    time: Res<'w, Time>,
 }
 
 impl Clock<'_> {
+    /// The stretch of the game's clock that the coming step stands for: its start and its length.
+    pub fn span(&self, lag: &SimulationToRenderTime) -> (f64, f32) {
+        let (end, frame) = (self.time.elapsed_secs_f64(), self.time.delta_secs());
+        match *self.mode {
+            TimestepMode::Interpolated { dt, .. } => {
+                (end - f64::from(frame + lag.diff), dt * ((frame + lag.diff) / dt).ceil())
+            }
+            _ => (end - f64::from(frame), frame),
+        }
+    }
+
     /// The seconds until our next turn, and those of one call of Rapier's pipeline.
     pub fn step(
         &self,

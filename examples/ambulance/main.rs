@@ -21,10 +21,11 @@ use models::kit::Workshop;
 const CONTROLS: &[(&str, &str)] =
     &[("B", "Bees"), ("G", "Show or hide the paths"), ("C", "Camera")];
 const SPEED: f32 = 100.0 / 3.6;
-const SECONDS_A_ROUND: f32 = 40.0;
+const SECONDS_A_ROUND: f32 = 42.0;
+const SIREN_DB: f32 = 22.0;
 const LISTENER: Vec3 = Vec3::new(0.0, 1.7, 11.0);
 const VIEWS: [(Vec3, Vec3); 2] = [
-    (Vec3::new(-5.5, 5.2, 23.0), Vec3::new(2.0, 1.4, 0.0)),
+    (Vec3::new(1.5, 4.6, 20.0), Vec3::new(1.5, 2.2, 0.0)),
     (Vec3::new(0.0, 30.0, 24.0), Vec3::new(0.0, 0.0, 0.0)),
 ];
 
@@ -38,7 +39,10 @@ struct Bee(f32);
 fn main() -> AppExit {
     harness::app("ambulance", CONTROLS)
         .add_systems(Startup, (setup, roadside::build))
-        .add_systems(Update, (keep_time, fly, read_keys, vehicles::flash))
+        .add_systems(
+            Update,
+            (keep_time, fade_far_off.after(keep_time), fly, read_keys, vehicles::flash),
+        )
         .run()
 }
 
@@ -47,11 +51,12 @@ fn setup(mut commands: Commands, mut workshop: Workshop, mut gizmos: ResMut<Gizm
     roadside::stand_at(&mut commands, &mut workshop, LISTENER);
 
     let horn = SoundPattern { floor: 3.0, sharpness: 1.0 };
-    let siren = SoundEmitter::new(Prototype::siren()).with_volume_db(22.0).with_pattern(horn);
+    let siren = SoundEmitter::new(Prototype::siren()).with_volume_db(SIREN_DB).with_pattern(horn);
     let ambulance = vehicles::ambulance(&mut commands, &mut workshop);
-    commands
-        .entity(ambulance)
-        .insert((Timetable(ambulance_at), SoundEmitter::new(Prototype::air(5.0))));
+    commands.entity(ambulance).insert((
+        Timetable(ambulance_at),
+        SoundEmitter::new(Prototype::air(5.0)).with_volume_db(-9.0),
+    ));
     commands.spawn((ChildOf(ambulance), siren, Transform::from_xyz(0.0, 2.3, -1.2)));
 
     let bus = vehicles::bus(&mut commands, &mut workshop);
@@ -72,7 +77,7 @@ fn setup(mut commands: Commands, mut workshop: Workshop, mut gizmos: ResMut<Gizm
     commands.spawn(Camera3d::default());
     commands.spawn((
         DirectionalLight::default(),
-        Transform::default().looking_to(vec3(0.8, -0.4, -0.55), Vec3::Y),
+        Transform::default().looking_to(vec3(-0.85, -0.36, -0.4), Vec3::Y),
     ));
     let (paths, _) = gizmos.config_mut::<SoundGizmos>();
     (paths.enabled, paths.line.width, paths.depth_bias) = (true, 4.0, -1.0);
@@ -81,21 +86,21 @@ fn setup(mut commands: Commands, mut workshop: Workshop, mut gizmos: ResMut<Gizm
 /// It passes, and comes again from the same side to stand from 17 s to 34 s.
 fn ambulance_at(time: f32) -> Transform {
     let x = match time {
-        ..10.0 => SPEED * (time - 5.65),
-        ..17.0 => -4.0 - 3.0 * (17.0 - time).powi(2),
-        ..34.0 => -4.0,
-        _ => -4.0 + 3.5 * (time - 34.0).powi(2),
+        ..10.0 => SPEED * (time - 5.68),
+        ..17.0 => 4.0 - 3.0 * (17.0 - time).powi(2),
+        ..34.0 => 4.0,
+        _ => 4.0 + 3.5 * (time - 34.0).powi(2),
     };
     Transform::from_xyz(x, 0.0, -2.0).looking_to(Vec3::X, Vec3::Y)
 }
 
 fn bus_at(time: f32) -> Transform {
-    Transform::from_xyz(3.2 * (time - 25.0), 0.0, 2.2).looking_to(Vec3::X, Vec3::Y)
+    Transform::from_xyz(3.2 * (25.0 - time), 0.0, 2.2).looking_to(Vec3::NEG_X, Vec3::Y)
 }
 
-/// Both faces echo, so half a turn is a whole one.
+/// Both faces echo, so it mirrors the standing ambulance every seven seconds.
 fn sign_at(time: f32) -> Transform {
-    let turn = Quat::from_rotation_y(-0.35 + 5.0 * PI * (time - 6.0) / SECONDS_A_ROUND * 0.8);
+    let turn = Quat::from_rotation_y(0.78 + PI * (time - 20.0) / 7.0);
     Transform::from_translation(roadside::SIGN).with_rotation(turn)
 }
 
@@ -103,6 +108,14 @@ fn keep_time(mut things: Query<(&Timetable, &mut Transform)>, time: Res<Time>) {
     for (timetable, mut transform) in &mut things {
         *transform = timetable.0(time.elapsed_secs() % SECONDS_A_ROUND);
     }
+}
+
+/// The ambulance leaps from one end of the road to the other, where it should not be heard to.
+fn fade_far_off(mut siren: Single<&mut SoundEmitter, With<ChildOf>>, time: Res<Time>) {
+    let time = time.elapsed_secs() % SECONDS_A_ROUND;
+    let to_leap =
+        [0.0, 10.0, SECONDS_A_ROUND].map(|it| (time - it).abs()).into_iter().fold(2.0, f32::min);
+    siren.volume_db = SIREN_DB + 20.0 * ops::log10((to_leap - 0.5).max(0.0) / 1.5);
 }
 
 fn fly(mut bees: Query<(&Bee, &mut Transform)>, time: Res<Time>) {

@@ -8,7 +8,7 @@ use super::models::{
     kit::{Kit, Workshop, scatter},
 };
 
-pub const SIGN: Vec3 = Vec3::new(11.0, 4.2, -9.0);
+pub const SIGN: Vec3 = Vec3::new(-9.0, 4.2, -9.0);
 pub const SIGN_SIZE: Vec2 = Vec2::new(9.0, 4.6);
 const ROAD_LENGTH: f32 = 600.0;
 

@@ -45,7 +45,7 @@ fn motor() -> impl Generator {
             speed += (drive.control - speed) / (0.06 * SAMPLE_RATE as f32);
             phase = (phase + 16.0 * speed / SAMPLE_RATE as f32).fract();
             let partial = |order: f32| ops::sin(TAU * order * phase);
-            *sample = 0.004 * speed * (partial(1.0) + 0.5 * partial(3.0) + 0.3 * partial(8.0));
+            *sample = 0.006 * speed * (partial(1.0) + 0.5 * partial(3.0) + 0.3 * partial(8.0));
         }
     }
 }

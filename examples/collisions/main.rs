@@ -55,11 +55,11 @@ fn setup(mut commands: Commands) {
     commands.spawn((
         Camera3d::default(),
         Microphone::stereo(),
-        Transform::from_xyz(2.5, 1.55, 5.0).looking_at(vec3(-0.25, 0.72, 0.0), Vec3::Y),
+        Transform::from_xyz(3.3, 1.9, 6.1).looking_at(vec3(-0.35, 1.0, 0.2), Vec3::Y),
     ));
     commands.spawn((
         DirectionalLight::default(),
-        Transform::default().looking_to(vec3(0.75, -0.55, -0.6), Vec3::Y),
+        Transform::default().looking_to(vec3(-0.9, -0.5, -0.16), Vec3::Y),
     ));
 }
 

@@ -32,9 +32,9 @@ fn masonry(mut kit: Kit, centre: Vec3, size: Vec3, block: Vec2) -> Kit {
                     size.z / 2.0 + 0.004 * random(1),
                 );
             let color = Color::hsl(
-                31.0 + 5.0 * random(2),
-                0.27 + 0.06 * random(3),
-                0.56 + 0.05 * random(4),
+                20.0 + 6.0 * random(2),
+                0.26 + 0.06 * random(3),
+                0.45 + 0.05 * random(4),
             );
             kit = kit.with(
                 bevelled(vec3(length, height, size.z), 0.012),
@@ -91,12 +91,12 @@ pub fn build(mut commands: Commands, mut workshop: Workshop) {
         );
     }
     // A gateway, with a wall each side of it.
-    let (z, height) = (back - 1.75, TOP.y + 2.3);
+    let (z, height) = (back - 1.75, TOP.y + 1.5);
     lay("Wall", vec3(-3.45, height / 2.0, z), vec3(5.1, height, 0.5), vec2(0.65, 0.28));
     lay("Wall", vec3(1.95, height / 2.0, z), vec3(2.1, height, 0.5), vec2(0.65, 0.28));
     lay("Threshold", vec3(0.0, TOP.y / 2.0, z), vec3(1.8, TOP.y, 0.5), vec2(0.65, 0.28));
     lay("Lintel", vec3(0.0, height + 0.16, z), vec3(2.8, 0.32, 0.62), vec2(2.8, 0.32));
     commands.spawn(workshop.finish(kit, 0.92));
     commands
-        .spawn((Reflector::new(vec2(9.0, 2.3)), Transform::from_xyz(-1.5, TOP.y + 1.15, z + 0.3)));
+        .spawn((Reflector::new(vec2(9.0, 1.5)), Transform::from_xyz(-1.5, TOP.y + 0.75, z + 0.3)));
 }

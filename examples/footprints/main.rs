@@ -74,7 +74,7 @@ fn setup(mut commands: Commands, mut workshop: Workshop, options: Res<harness::O
         kit.rod(knot(it), knot(it + 1), 0.042 - 0.004 * f32::from(it), bark)
     });
     commands.spawn(workshop.finish(branch, 0.9));
-    commands.spawn((Camera3d::default(), Microphone::stereo()));
+    commands.spawn((Camera3d::default(), Microphone::stereo().with_volume_db(12.0)));
     commands.spawn((
         DirectionalLight::default(),
         Transform::default().looking_to(vec3(0.45, -0.42, 1.0), Vec3::Y),

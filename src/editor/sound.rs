@@ -16,7 +16,7 @@ pub(super) struct Panel<'w, 's> {
     bodies: ParamSet<'w, 's, (Bodies<'static, 'static>, Tuner<'static, 'static>)>,
     transforms: Query<'w, 's, &'static GlobalTransform>,
     settings: ResMut<'w, SoundSettings>,
-    strikes: MessageWriter<'w, Strike>,
+    commands: Commands<'w, 's>,
     diagnostics: Res<'w, DiagnosticsStore>,
     gizmos: Option<ResMut<'w, GizmoConfigStore>>,
     mallet: Local<'s, Mallet>,
@@ -69,11 +69,15 @@ impl Panel<'_, '_> {
 
     fn choose_body(&mut self, ui: &mut Ui) -> Option<Entity> {
         let mut bodies = self.bodies.p0();
-        let mut chosen = self
+        // Until one is picked, it shows the body that has the most to show.
+        let ringing =
+            || bodies.iter().min_by(|a, b| a.1.stiffness_damping.total_cmp(&b.1.stiffness_damping));
+        let offered = self
             .mallet
             .body
             .filter(|it| bodies.contains(*it))
-            .or(bodies.iter().last().map(|it| it.0.entity))?;
+            .or_else(|| Some(ringing()?.0.entity))?;
+        let mut chosen = offered;
         egui::ComboBox::from_label("body")
             .selected_text(bodies.get(chosen).ok()?.0.to_string())
             .show_ui(ui, |ui| {
@@ -81,7 +85,6 @@ impl Panel<'_, '_> {
                     ui.selectable_value(&mut chosen, name.entity, name.to_string());
                 }
             });
-        self.mallet.body = Some(chosen);
 
         let mut stored = bodies.get_mut(chosen).ok()?.1;
         let mut material = stored.clone();
@@ -93,14 +96,16 @@ impl Panel<'_, '_> {
         ui.collapsing("Material", |ui| {
             material.parameters().into_iter().for_each(|it| widgets::slider(ui, it))
         });
-        stored.set_if_neq(material);
+        if stored.set_if_neq(material) || chosen != offered {
+            self.mallet.body = Some(chosen);
+        }
         Some(chosen)
     }
 
     fn show_mallet(&mut self, ui: &mut Ui, body: Entity) {
         let (mallet, mut tuner) = (&mut *self.mallet, self.bodies.p1());
-        let middle = self.transforms.get(body).map_or(Vec3::ZERO, GlobalTransform::translation);
-        let part = tuner.part_near(body, middle, &self.transforms);
+        let place = |entity| self.transforms.get(entity).map(GlobalTransform::translation).ok();
+        let part = tuner.part_near(body, place(body).unwrap_or_default(), place);
         let (Some(tuning), Ok(transform)) = (tuner.tuning(part), self.transforms.get(part)) else {
             ui.label("It has no collider or outline, or an invalid setting.");
             return;
@@ -125,7 +130,7 @@ impl Panel<'_, '_> {
         let impulse = -mallet.impulse * axes[2];
         if ui.button("Strike").clicked() {
             let to_world = transform.to_isometry() * tuning.frame;
-            self.strikes.write(Strike::new(part, to_world * point, to_world.rotation * impulse));
+            self.commands.trigger(Strike::new(part, to_world * point, to_world.rotation * impulse));
         }
 
         mallet.plots.take_if(|it| {

@@ -8,8 +8,10 @@ use crate::{
     terrain::{ContactKind, TerrainContact},
 };
 
-/// Full scales for the root of each joule of a footfall, and of each watt of rolling or sliding.
-const FOOTFALL: f32 = 0.035;
+/// Full scales for the root of each joule of a footfall, of each watt of sinking in, and of each
+/// watt of rolling or sliding.
+const FOOTFALL: f32 = 0.06;
+const CRUSHING: f32 = 0.009;
 const CHURNING: f32 = 0.0016;
 /// The share of a wheel's load that resists its rolling on soft ground.
 const ROLLING_RESISTANCE: f32 = 0.25;
@@ -36,7 +38,7 @@ impl Plugin for TerrainSoundPlugin {
 fn sound(
     mut contacts: MessageReader<TerrainContact>,
     mut touches: ResMut<Touches>,
-    mut strikes: MessageWriter<Strike>,
+    mut commands: Commands,
     time: Res<Time<Virtual>>,
 ) {
     for contact in contacts.read() {
@@ -46,11 +48,12 @@ fn sound(
         let is_footfall = contact.kind == ContactKind::Footfall;
         let rolling =
             if contact.kind == ContactKind::Rolling { ROLLING_RESISTANCE * speed } else { 0.0 };
-        let power = impulse / seconds * (rolling + slip + sinking);
+        let crushing = if contact.kind == ContactKind::Sinking { sinking } else { 0.0 };
+        let level = ops::hypot(CHURNING * (rolling + slip).sqrt(), CRUSHING * crushing.sqrt());
         let grains = Grains {
             mix: vec3(soil.sound.crunch, soil.sound.squelch, soil.sound.squeak),
             burst: if is_footfall { FOOTFALL * (impulse * sinking / 2.0).sqrt() } else { 0.0 },
-            steady: CHURNING * power.sqrt(),
+            steady: level * (impulse / seconds).sqrt(),
             seconds: 1.5 * seconds.max(time.delta_secs()) + 0.01,
             speed: speed.max(slip),
         };
@@ -58,7 +61,8 @@ fn sound(
         touches.push(Touch { entity, other: None, time: time.elapsed_secs_f64(), action });
         if is_footfall {
             let contact_time = CONTACT_TIMES[usize::from(soil.depth == 0.0)];
-            strikes.write(Strike { contact_time, ..Strike::new(entity, point, impulse * normal) });
+            commands
+                .trigger(Strike { contact_time, ..Strike::new(entity, point, impulse * normal) });
         }
     }
 }

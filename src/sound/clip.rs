@@ -1,14 +1,10 @@
 //! Sampled sound, and WAV files.
 
-use std::{
-    fmt,
-    io::{self, Cursor},
-    path::Path,
-    sync::Arc,
-};
+use std::{fmt, io, path::Path, sync::Arc};
 
-use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
+use hound::{SampleFormat, WavSpec, WavWriter};
 
+use super::wav;
 use crate::atomic_file;
 
 const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1000..=384_000;
@@ -26,8 +22,8 @@ pub struct SoundClip {
 #[non_exhaustive]
 pub enum ClipError {
     /// The file is not a WAV file that can be read.
-    #[error("not a whole WAV file of integer or 32-bit float samples: {0}")]
-    Wav(String),
+    #[error("not a WAV file that can be read: {0}")]
+    Wav(&'static str),
     /// The sample rate is out of range.
     #[error("the sample rate is {0} Hz, but must be from 1000 to 384000")]
     SampleRate(u32),
@@ -74,27 +70,10 @@ impl SoundClip {
         Self { samples: frames.as_flattened().into(), channels: 2, sample_rate: super::SAMPLE_RATE }
     }
 
-    /// Reads the bytes of a WAV file.
+    /// Reads the bytes of a WAV file, of 8 to 32-bit integers or 32 or 64-bit floats.
     pub fn from_wav(bytes: &[u8]) -> Result<Self, ClipError> {
-        let read = || {
-            let reader = WavReader::new(Cursor::new(bytes))?;
-            let format = reader.spec();
-            let scale = 0.5_f32.powi(i32::from(format.bits_per_sample) - 1);
-            // The length in the header is not to be trusted with an allocation.
-            let mut samples = Vec::new();
-            match format.sample_format {
-                SampleFormat::Float => {
-                    reader.into_samples().try_for_each(|it| it.map(|it| samples.push(it)))
-                }
-                SampleFormat::Int => reader
-                    .into_samples()
-                    .try_for_each(|it| it.map(|it: i32| samples.push(it as f32 * scale))),
-            }?;
-            Ok((samples, format))
-        };
-        let (samples, format) =
-            read().map_err(|it: hound::Error| ClipError::Wav(it.to_string()))?;
-        Self::new(samples, format.channels, format.sample_rate)
+        let wav = wav::read(bytes).map_err(ClipError::Wav)?;
+        Self::new(wav.samples, wav.channels, wav.sample_rate)
     }
 
     /// Writes a WAV file. If that fails, a file already at `path` stays as it was.

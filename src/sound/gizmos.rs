@@ -1,7 +1,7 @@
 //! Draws the paths that sound takes.
 
 use bevy::{
-    color::palettes::tailwind::{AMBER_400, RED_500, SKY_400},
+    color::palettes::tailwind::{BLUE_600, EMERALD_600, RED_600},
     gizmos::GizmoPlugin,
     prelude::*,
 };
@@ -11,7 +11,7 @@ use super::{SoundSystems, propagation::Stage};
 /// A path this many decibels below full scale is not drawn.
 const RANGE_DB: f32 = 70.0;
 
-/// Draws each path from where its sound was sent: amber if direct and blue if an echo, turning red
+/// Draws each path from where its sound was sent: green if direct and blue if an echo, turning red
 /// as it is hidden and fading as it grows quiet. Reflectors are outlined. Off by default: enable it
 /// in `GizmoConfigStore`.
 #[derive(Default, Reflect, GizmoConfigGroup)]
@@ -36,7 +36,7 @@ fn draw(mut gizmos: Gizmos<SoundGizmos>, stage: Res<Stage>) {
         let corners = [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (1.0, 1.0)];
         let corners =
             corners.map(|(x, y)| (pose.position + pose.right * x + pose.forward * y).as_vec3());
-        gizmos.linestrip(corners, SKY_400);
+        gizmos.linestrip(corners, BLUE_600);
     }
     for source in stage.sources.values() {
         for path in &source.paths {
@@ -44,8 +44,8 @@ fn draw(mut gizmos: Gizmos<SoundGizmos>, stage: Res<Stage>) {
             let level =
                 source.envelope.at(stage.now() - path.key.longest_delay()) * path.key.loudest();
             let strength = (1.0 + 20.0 * ops::log10(level) / RANGE_DB).clamp(0.0, 1.0);
-            let color =
-                RED_500.mix(if via.is_some() { &SKY_400 } else { &AMBER_400 }, path.shadow.passage);
+            let color = RED_600
+                .mix(if via.is_some() { &BLUE_600 } else { &EMERALD_600 }, path.shadow.passage);
             gizmos.linestrip(
                 [from].into_iter().chain(via).chain([to]),
                 color.with_alpha(strength.sqrt()),

@@ -30,6 +30,7 @@ mod scene;
 mod script;
 mod settings;
 mod synthesis;
+mod wav;
 
 use bevy::prelude::*;
 
@@ -84,7 +85,7 @@ pub struct SoundPlugin;
 pub enum SoundSystems {
     /// In Rapier's schedule, just after its step: finds blows, slides and rolls.
     Listen,
-    /// In `PostUpdate`, after transforms propagate: takes [`Strike`]s, traces every sound to every
+    /// In `PostUpdate`, after transforms propagate: traces every sound to every
     /// microphone, and feeds the outputs.
     Render,
 }
@@ -123,7 +124,7 @@ impl Plugin for SoundPlugin {
             .init_resource::<touches::Sites>()
             .init_resource::<tuning::Tunings>()
             .init_resource::<places::Strides>()
-            .add_message::<Strike>()
+            .add_observer(body::take_strike)
             .add_observer(emitter::replay)
             .add_observer(emitter::forget)
             .configure_sets(
@@ -141,9 +142,7 @@ impl Plugin for SoundPlugin {
             .add_systems(
                 PostUpdate,
                 (
-                    (begin, settings::apply, body::report_faults, body::take_strikes)
-                        .chain()
-                        .in_set(Begin),
+                    (begin, settings::apply, body::report_faults).chain().in_set(Begin),
                     (tape::prepare, recorder::prepare).in_set(CatchUp),
                     (
                         microphone::follow,

@@ -30,8 +30,16 @@ pub fn run(path: &Path, out: &Path, bits: Bits) -> Result<(), String> {
     if script.threads() == 0 {
         return Err(format!("error: {}: the script has no keys", path.display()));
     }
-    if out.canonicalize().is_ok_and(|out| path.canonicalize().is_ok_and(|it| it == out)) {
-        return Err(format!("error: {}: the mix would overwrite its script", out.display()));
+    let mut inputs =
+        script.files().iter().map(|it| path.with_file_name(it)).chain([path.to_owned()]);
+    if out
+        .canonicalize()
+        .is_ok_and(|out| inputs.any(|it| it.canonicalize().is_ok_and(|it| it == out)))
+    {
+        return Err(format!(
+            "error: {}: the mix would overwrite a file that it is made from",
+            out.display()
+        ));
     }
     let format = match bits {
         Bits::Sixteen => WavFormat::Int16,

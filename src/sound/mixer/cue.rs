@@ -96,6 +96,36 @@ pub struct PathStart {
     pub rest: Vec<Key>,
 }
 
+/// All that a mixer needs to play one ear of a script's thread, or both.
+#[derive(Debug, Clone)]
+pub struct ThreadStart {
+    pub voice: VoiceStart,
+    pub path: PathStart,
+    pub end: f64,
+}
+
+impl ThreadStart {
+    pub fn cues(self) -> [Cue; 3] {
+        let stop = Change::Stop { voice: self.voice.id, time: self.end };
+        [Cue::Start(self.voice), Cue::Open(self.path), Cue::Change(stop)]
+    }
+
+    /// For an output that joins it at `time`.
+    pub fn joined_at(mut self, time: f64) -> Self {
+        let longest = self
+            .path
+            .rest
+            .iter()
+            .map(Key::longest_delay)
+            .fold(self.path.first.longest_delay(), f64::max);
+        // Whole seconds are whole samples at any rate.
+        self.voice.skip = (time - longest - self.voice.time - 0.1).max(0.0).floor();
+        self.voice.time += self.voice.skip;
+        self.path.fade_in = Some(time);
+        self
+    }
+}
+
 /// The state of a path at the time that its sound arrives.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Key {

@@ -137,7 +137,7 @@ impl Mixer {
                 None => memory,
             })),
             Order::Open(id, mut path) => {
-                path.retime(retime);
+                path.retime(unclamped, now);
                 insert(&mut self.paths, id, path).map(Spent::Path)
             }
             Order::Change(change) => {

@@ -28,10 +28,10 @@ impl Path {
         Self { voice: start.voice, fade_in, fade_out: f64::INFINITY, from: start.first, keys }
     }
 
-    pub fn retime(&mut self, retime: impl Fn(f64) -> f64) {
+    pub fn retime(&mut self, retime: impl Fn(f64) -> f64, now: f64) {
         self.keys.iter_mut().chain([&mut self.from]).for_each(|key| key.time = retime(key.time));
         if self.fade_in.is_finite() {
-            self.fade_in = retime(self.fade_in);
+            self.fade_in = retime(self.fade_in).max(now);
         }
     }
 

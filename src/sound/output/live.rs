@@ -17,7 +17,7 @@ use kira::{
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::pacer::Pacer;
-use crate::sound::mixer::{BLOCK, Mixer, Order, Spent, resample::Quality};
+use crate::sound::mixer::{BLOCK, Mixer, Order, Spent, cue::Change, resample::Quality};
 
 const WAITING_MESSAGES: usize = 32_768;
 /// The share of the way to silence and back that each sample goes, as the game pauses.
@@ -56,6 +56,8 @@ pub struct LiveSound {
     /// The last speed above zero, and how far the sound is from having faded for a pause.
     speed: f32,
     presence: f32,
+    block: [[f32; 2]; BLOCK],
+    played: usize,
 }
 
 pub fn connect() -> (Feed, LiveSound) {
@@ -65,17 +67,37 @@ pub fn connect() -> (Feed, LiveSound) {
     let gauges = Arc::new(Gauges::default());
     let feed = Feed { messages: sender, spent: receiver, gauges: gauges.clone() };
     let (mixer, pacer) = (Mixer::new(0.0, Quality::Live), Pacer::default());
-    (feed, LiveSound { mixer, pacer, messages, spent, gauges, speed: 1.0, presence: 1.0 })
+    (
+        feed,
+        LiveSound {
+            mixer,
+            pacer,
+            messages,
+            spent,
+            gauges,
+            speed: 1.0,
+            presence: 1.0,
+            block: [[0.0; 2]; _],
+            played: BLOCK,
+        },
+    )
 }
 
 impl LiveSound {
     fn take_messages(&mut self) {
-        let Self { mixer, pacer, messages, spent, .. } = self;
+        let Self { mixer, pacer, messages, spent, speed, .. } = self;
         // Only those that are here already, so that a game that races ahead cannot hold this up.
         for _ in 0..messages.slots() {
             match messages.pop() {
-                Ok(Message::Frame(frame)) => pacer.admit(frame, mixer.now()),
-                Ok(Message::Order(order)) => {
+                Ok(Message::Frame(frame)) => pacer.admit(frame, mixer.now(), (*speed).into()),
+                Ok(Message::Order(mut order)) => {
+                    if let Order::Change(Change::Key { key, .. }) = &mut order {
+                        let rates = key
+                            .ears
+                            .iter_mut()
+                            .flat_map(|it| [&mut it.delay_rate, &mut it.gain_rate]);
+                        rates.flatten().for_each(|rate| *rate *= pacer.rate_factor());
+                    }
                     mixer
                         .take(order, |time| pacer.retime(time))
                         .into_iter()
@@ -89,22 +111,31 @@ impl LiveSound {
 
     /// `seconds` are those between two of the device's frames.
     fn fill(&mut self, out: &mut [Frame], seconds: f64) {
-        let started = Instant::now();
-        self.take_messages();
-        let speed = f32::from_bits(self.gauges.speed.load(Relaxed));
-        let step = if speed > 0.0 { PAUSE_STEP } else { -PAUSE_STEP };
-        self.speed = if speed > 0.0 { speed } else { self.speed };
-        for out in out.chunks_mut(BLOCK) {
-            let frames = &mut [[0.0; 2]; BLOCK][..out.len()];
-            if speed > 0.0 || self.presence > 0.0 {
-                self.mixer
-                    .render(frames, seconds * f64::from(self.speed), |it| _ = self.spent.push(it));
+        for frame in out {
+            if self.played == BLOCK {
+                self.render_block(seconds);
             }
-            for (out, [left, right]) in out.iter_mut().zip(frames) {
-                self.presence = (self.presence + step).clamp(0.0, 1.0);
-                *out = Frame::new(*left, *right) * self.presence;
-            }
+            *frame = Frame::new(self.block[self.played][0], self.block[self.played][1]);
+            self.played += 1;
         }
+    }
+
+    /// Some devices ask for a few frames at a time, and mixing so few would cost far more.
+    fn render_block(&mut self, seconds: f64) {
+        let started = Instant::now();
+        let speed = f32::from_bits(self.gauges.speed.load(Relaxed));
+        self.speed = if speed > 0.0 { speed } else { self.speed };
+        self.take_messages();
+        if speed > 0.0 || self.presence > 0.0 {
+            let step = seconds * f64::from(self.speed);
+            self.mixer.render(&mut self.block, step, |it| _ = self.spent.push(it));
+        }
+        for frame in &mut self.block {
+            self.presence = (self.presence + if speed > 0.0 { PAUSE_STEP } else { -PAUSE_STEP })
+                .clamp(0.0, 1.0);
+            *frame = frame.map(|it| it * self.presence);
+        }
+        self.played = 0;
         self.gauges.voices.store(self.mixer.voices(), Relaxed);
         self.gauges.nanoseconds.fetch_add(started.elapsed().as_nanos() as u64, Relaxed);
     }
@@ -136,7 +167,7 @@ mod tests {
     use super::*;
     use crate::sound::{
         Prototype,
-        mixer::cue::{Change, Cue, Ear, Ids, Key, PathStart, VoiceStart},
+        mixer::cue::{Cue, Ear, Ids, Key, PathStart, VoiceStart},
         synthesis::{Control, granular::Grains},
     };
 
@@ -188,7 +219,7 @@ mod tests {
                 assert!(feed.messages.push(Message::Order(Order::from(&cue))).is_ok());
             }
         }
-        sound.pacer.admit(0.0..0.016, 0.0);
+        sound.pacer.admit(0.0..0.016, 0.0, 1.0);
         let mut frames = vec![Frame::ZERO; 48_000];
         let memory = allocation_counter::measure(|| {
             frames.chunks_mut(512).for_each(|it| sound.fill(it, 1.0 / 48e3))

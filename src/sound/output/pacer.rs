@@ -13,6 +13,8 @@ const LONGEST_LEAD: f64 = 0.4;
 const WINDOW: f64 = 0.5;
 /// The share of a wrong lead that is mended in a second.
 const GAIN: f64 = 0.7;
+/// Laying frames short exaggerates the Doppler shift by as much.
+const LEAST_STRETCH: f64 = 0.94;
 
 #[derive(Debug)]
 pub struct Pacer {
@@ -37,19 +39,25 @@ impl Default for Pacer {
 }
 
 impl Pacer {
-    /// `now` is the mixer's time.
-    pub fn admit(&mut self, frame: Range<f64>, now: f64) {
+    /// `now` is the mixer's time, which passes at `speed` times the device's.
+    pub fn admit(&mut self, frame: Range<f64>, now: f64, speed: f64) {
         let seconds = frame.end - frame.start;
         // A collision is found up to a step after it happened.
-        let margin = 0.003 + seconds.min(1.0 / 60.0);
+        let margin = 0.003 * speed + seconds.min(speed / 60.0);
         let start = if self.laid.end < now { now + margin } else { self.laid.end };
-        self.least_spare = self.least_spare.min(start - now - margin);
+        self.least_spare = self.least_spare.min((start - now - margin) / speed);
         if now >= self.window_end {
-            self.stretch = 1.0 - GAIN * self.least_spare;
-            (self.least_spare, self.window_end) = (f64::INFINITY, now + WINDOW);
+            self.stretch = (1.0 - GAIN * self.least_spare).max(LEAST_STRETCH);
+            (self.least_spare, self.window_end) = (f64::INFINITY, now + WINDOW * speed);
         }
-        self.laid = start..(start + seconds * self.stretch).min(now + LONGEST_LEAD).max(start);
+        self.laid =
+            start..(start + seconds * self.stretch).min(now + LONGEST_LEAD * speed).max(start);
         self.frame = frame;
+    }
+
+    /// What a rate of change on the game's clock is multiplied by on the mixer's.
+    pub fn rate_factor(&self) -> f32 {
+        self.stretch.recip() as f32
     }
 
     /// The mixer's time for one of the game's.
@@ -81,7 +89,7 @@ mod tests {
             real += seconds;
             let (now, step) = ((real * rate / 0.01).ceil() * 0.01, seconds.min(0.25));
             leads.push((real, pacer.laid.end - now));
-            pacer.admit(game..game + step, now);
+            pacer.admit(game..game + step, now, 1.0);
             game += step;
         }
         leads

@@ -26,9 +26,15 @@ pub struct SoundTape {
 }
 
 impl SoundTape {
-    /// Takes all that it has recorded, up to the last frame. It goes on recording.
+    /// Takes all that it has recorded, up to the last frame. It goes on recording, but has had to
+    /// guess a little at what comes next.
     pub fn take(&mut self) -> SoundClip {
         self.render(self.end);
+        self.take_settled()
+    }
+
+    /// Takes all but the last tenth of a second. Call this one to stream the sound frame by frame.
+    pub fn take_settled(&mut self) -> SoundClip {
         SoundClip::stereo(&std::mem::take(&mut self.frames))
     }
 

@@ -1,13 +1,14 @@
 //! After Rapier's step: goes through the contacts of every body that is awake.
 
-use bevy::prelude::*;
+use bevy::{platform::collections::HashMap, prelude::*};
 use bevy_rapier3d::{
     parry::{bounding_volume::BoundingVolume, query},
     prelude::{
         RapierConfiguration, RapierContextColliders, RapierContextSimulation, RapierRigidBodySet,
     },
     rapier::prelude::{
-        ColliderHandle, ColliderSet, ContactPair, Pose, QueryFilter, RigidBodyHandle, RigidBodySet,
+        ColliderHandle, ColliderSet, ContactPair, Pose, QueryFilter, RigidBody, RigidBodyHandle,
+        RigidBodySet,
     },
 };
 
@@ -52,35 +53,47 @@ pub fn listen(
             motions,
             step,
         };
-        for &(handle, before) in motions.iter() {
-            let Some(body) = scene.bodies.get(handle) else { continue };
-            for &own in body.colliders() {
-                for contacts in simulation.narrow_phase.contact_pairs_with(own) {
-                    let handles = [contacts.collider1, contacts.collider2];
-                    if scene.is_turn_of(own, handles)
-                        && contacts.has_any_active_contact()
-                        && let Some(pair) = scene.pair(handles, &mut tuner)
-                        && let Some(lasting) =
-                            scene.hear(&pair, contacts, earlier.get(&handles), &mut touches)
-                    {
-                        touching.insert(handles, lasting);
-                    }
-                }
-                let jolt = body.linvel()
-                    - before.velocity
-                    - config.gravity * body.gravity_scale() * step.seconds;
-                if step.substep < 0.9 * step.seconds && jolt.length() > JOLT {
-                    let is_new = |[a, b]: [_; 2]| {
-                        !touching.contains_key(&[a, b]) && !touching.contains_key(&[b, a])
-                    };
-                    if let Some((handles, point)) =
-                        scene.find_lost_blow(own, is_new, &mut tuner, &mut touches)
-                    {
-                        touching.insert(handles, Lasting { point, unspent: 0.0 });
-                    }
+        let mut blows = Vec::new();
+        for (own, ..) in scene.awake_colliders() {
+            for contacts in simulation.narrow_phase.contact_pairs_with(own) {
+                let handles = [contacts.collider1, contacts.collider2];
+                if scene.is_turn_of(own, handles)
+                    && contacts.has_any_active_contact()
+                    && let Some(pair) = scene.pair(handles, &mut tuner)
+                    && let Some((lasting, blow)) =
+                        scene.hear(&pair, contacts, earlier.get(&handles), &mut touches)
+                {
+                    touching.insert(handles, lasting);
+                    blows.extend(blow.map(|it| (pair, it)));
                 }
             }
         }
+        strike_all(&blows, &mut touches);
+
+        let has_substeps = step.substep < 0.9 * step.seconds;
+        for (own, body, before) in scene.awake_colliders().take_while(|_| has_substeps) {
+            let fall = config.gravity * body.gravity_scale() * step.seconds;
+            let is_new =
+                |[a, b]: [_; 2]| !touching.contains_key(&[a, b]) && !touching.contains_key(&[b, a]);
+            if body.linvel().distance(before.velocity + fall) > JOLT
+                && let Some((handles, point)) =
+                    scene.find_lost_blow(own, is_new, &mut tuner, &mut touches)
+            {
+                touching.insert(handles, Lasting { point, unspent: 0.0 });
+            }
+        }
+    }
+}
+
+/// A body that lands on several things at once shares its energy among them, as Rapier's impulses do.
+fn strike_all(blows: &[(Pair, Mean)], touches: &mut Touches) {
+    let mut totals = HashMap::<RigidBodyHandle, f32>::new();
+    for (pair, blow) in blows {
+        pair.dynamic_bodies().for_each(|body| *totals.entry(body).or_default() += blow.weight);
+    }
+    for (pair, blow) in blows {
+        let total = pair.dynamic_bodies().map(|it| totals[&it]).fold(blow.weight, f32::max);
+        blow.contact().into_iter().for_each(|it| pair.strike(it, blow.weight / total, touches));
     }
 }
 
@@ -93,6 +106,14 @@ struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
+    fn awake_colliders(&self) -> impl Iterator<Item = (ColliderHandle, &'a RigidBody, &'a Motion)> {
+        let bodies = self
+            .motions
+            .iter()
+            .filter_map(|(handle, before)| Some((self.bodies.get(*handle)?, before)));
+        bodies.flat_map(|(body, before)| body.colliders().iter().map(move |it| (*it, body, before)))
+    }
+
     /// A pair of bodies that are both awake is met twice.
     fn is_turn_of(&self, own: ColliderHandle, [first, _]: [ColliderHandle; 2]) -> bool {
         let body = self.colliders.get(first).and_then(|it| it.parent());
@@ -118,14 +139,14 @@ impl<'a> Scene<'a> {
         sides.iter().any(|it| it.tuning.is_some()).then_some(Pair { sides, step: self.step })
     }
 
-    /// Returns `None` if the two do not push on each other.
+    /// Sounds a rub, or returns a blow. `None` if the two do not push on each other.
     fn hear(
         &self,
         pair: &Pair,
         contacts: &ContactPair,
         last: Option<&Lasting>,
         touches: &mut Touches,
-    ) -> Option<Lasting> {
+    ) -> Option<(Lasting, Option<Mean>)> {
         let (mut all, mut struck, mut slip) = (Mean::default(), Mean::default(), 0.0);
         let softest = SOFTEST_BLOW + last.map_or(0.0, |it| it.unspent);
         for (contact, impulse) in pushing(pair, contacts) {
@@ -140,11 +161,8 @@ impl<'a> Scene<'a> {
         }
         let Contact { point, normal, .. } = all.contact()?;
         if let Some(blow) = struck.contact() {
-            pair.strike(blow, touches);
-            return Some(Lasting {
-                point,
-                unspent: pair.closing(blow.point, blow.normal)[1].max(0.0),
-            });
+            let unspent = pair.closing(blow.point, blow.normal)[1].max(0.0);
+            return Some((Lasting { point, unspent }, Some(struck)));
         }
         // Rapier adds the impulse that it starts from to those of its iterations.
         let iterations = self.simulation.integration_parameters.num_solver_iterations as f32;
@@ -153,7 +171,7 @@ impl<'a> Scene<'a> {
             let travel = last.point.distance(point) / self.step.seconds;
             pair.rub(point, normal, [load, slip / all.weight, travel], touches);
         }
-        Some(Lasting { point, unspent: 0.0 })
+        Some((Lasting { point, unspent: 0.0 }, None))
     }
 
     /// Rapier keeps only the contacts of its last substep. A body that bounced in an earlier one is
@@ -203,7 +221,7 @@ impl<'a> Scene<'a> {
             has_met.then_some((found.dist / before, other, pair, contact))
         });
         let (_, other, pair, contact) = blows.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        pair.strike(contact, touches);
+        pair.strike(contact, 1.0, touches);
         Some(([own, other], contact.point))
     }
 }

@@ -20,6 +20,7 @@ pub struct Watches(pub BTreeMap<Entity, Watch>);
 pub struct Watch {
     /// `None` if Rapier takes no step this time.
     pub step: Option<Step>,
+    last_seconds: f32,
     /// The bodies that are awake, in the order of their handles: now, and at the step before.
     pub motions: Vec<(RigidBodyHandle, Motion)>,
     earlier: Vec<(RigidBodyHandle, Motion)>,
@@ -87,14 +88,13 @@ pub fn watch(
     watches.0.retain(|&world, _| worlds.contains(world));
     for (world, bodies, config, lag) in &worlds {
         let watch = watches.0.entry(world).or_default();
-        let last_seconds = watch.step.map_or(0.0, |it| it.seconds);
-        let (end, span) = (clock.time.elapsed_secs_f64(), clock.time.delta_secs());
-        watch.step = clock.step(config, lag).filter(|_| span > 0.0).map(|(seconds, substep)| {
-            Step { start: end - f64::from(span), span, seconds, substep }
-        });
-        if watch.step.is_none() {
-            continue;
-        }
+        let (start, span) = clock.span(lag);
+        watch.step = clock
+            .step(config, lag)
+            .filter(|_| span > 0.0)
+            .map(|(seconds, substep)| Step { start, span, seconds, substep });
+        let Some(step) = watch.step else { continue };
+        let last_seconds = std::mem::replace(&mut watch.last_seconds, step.seconds);
         std::mem::swap(&mut watch.motions, &mut watch.earlier);
         watch.motions.clear();
         let awake = bodies

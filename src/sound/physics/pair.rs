@@ -3,7 +3,7 @@
 use bevy::{math::FloatPow, prelude::*};
 use bevy_rapier3d::{
     parry::shape::TypedShape,
-    rapier::prelude::{Collider, RigidBody},
+    rapier::prelude::{Collider, RigidBody, RigidBodyHandle},
 };
 
 use super::motions::{Motion, Step};
@@ -94,6 +94,13 @@ impl Side<'_> {
 }
 
 impl Pair<'_> {
+    pub fn dynamic_bodies(&self) -> impl Iterator<Item = RigidBodyHandle> {
+        self.sides
+            .iter()
+            .filter(|it| it.body.is_some_and(RigidBody::is_dynamic))
+            .filter_map(|it| it.collider.parent())
+    }
+
     /// The speeds at which they approach, before the step and after it.
     pub fn closing(&self, point: Vec3, normal: Vec3) -> [f32; 2] {
         let [first, second] = &self.sides;
@@ -103,15 +110,16 @@ impl Pair<'_> {
     }
 
     /// The impulse comes from the change of velocity. Rapier's own is that of its last substep
-    /// only, includes the weight, and is a quarter too high.
-    pub fn strike(&self, contact: Contact, touches: &mut Touches) {
+    /// only, includes the weight, and is a quarter too high. `part` is the share of the energy
+    /// that is this pair's, where a body lands on several things at once.
+    pub fn strike(&self, contact: Contact, part: f32, touches: &mut Touches) {
         let Contact { point, normal, gap } = contact;
         let [speed, after] = self.closing(point, normal);
         let give: f32 = self.sides.iter().map(|it| it.give(point, normal)).sum();
         if !(give > 0.0 && speed > 0.0) {
             return;
         }
-        let impulse = (speed - after.min(0.0)) / give;
+        let impulse = part.sqrt() * (speed - after.min(0.0)) / give;
         let early =
             (self.sides[0].before.held_back - self.sides[1].before.held_back).dot(normal).max(0.0);
         let share = ((gap - early) / (speed * self.step.seconds)).clamp(-1.0, 1.0);
@@ -127,7 +135,7 @@ impl Pair<'_> {
                 entity: side.entity,
                 other,
                 time,
-                action: Action::Strike { tuning, hit },
+                action: Action::Strike { tuning, hit, place: point },
             });
         }
     }

@@ -8,6 +8,9 @@ use bevy_rapier3d::{
 
 use crate::sound::propagation::occlusion::{self, Obstacles};
 
+/// Sound passes round a loose body that is not this many metres both long and wide.
+const DEBRIS: f32 = 0.9;
+
 /// Keeps a collider, or all those of a rigid body, from muffling sound: a fence, or a trigger wall.
 #[derive(Component, Reflect, Debug, Clone, Copy, Default)]
 #[reflect(Component, Default)]
@@ -34,7 +37,8 @@ impl Obstacles for QueryPipeline<'_> {
 
 impl Rays<'_, '_> {
     /// A sound is not hidden by its `owners`, by what they are mounted on, or by the rest of a
-    /// moving body that they are part of.
+    /// moving body that they are part of. Nor is it by a collider round the listener, such as a
+    /// player's capsule.
     pub fn passage(&self, from: Vec3, to: Vec3, owners: [Option<Entity>; 4]) -> f32 {
         let is_own = |entity: Entity| {
             owners
@@ -50,13 +54,18 @@ impl Rays<'_, '_> {
             let hides = |_: ColliderHandle, collider: &Collider| {
                 let entity = Entity::try_from_bits(collider.user_data as u64);
                 let body = collider.parent().and_then(|it| bodies.bodies.get(it));
-                let is_spared =
-                    |it: Entity, may_be_own| self.open.contains(it) || (may_be_own && is_own(it));
-                !entity.is_some_and(|it| is_spared(it, true))
-                    && !body.is_some_and(|body| {
-                        Entity::try_from_bits(body.user_data as u64)
-                            .is_some_and(|it| is_spared(it, !body.is_fixed()))
-                    })
+                let body_entity = body.and_then(|it| Entity::try_from_bits(it.user_data as u64));
+                let is_moving = body.is_some_and(|it| !it.is_fixed());
+                let is_debris = || {
+                    let size = collider.shape().compute_local_aabb().extents();
+                    size.cmpgt(Vec3::splat(DEBRIS)).bitmask().count_ones() < 2
+                };
+                !(body.is_some_and(|it| it.is_dynamic()) && is_debris()
+                    || [entity, body_entity].into_iter().flatten().any(|it| self.open.contains(it))
+                    || entity.is_some_and(is_own)
+                    || is_moving && body_entity.is_some_and(is_own)
+                    || collider.shape().is_convex()
+                        && collider.shape().contains_point(collider.position(), to))
             };
             let filter = QueryFilter::new().exclude_sensors().predicate(&hides);
             let dispatcher = simulation.narrow_phase.query_dispatcher();

@@ -3,6 +3,7 @@
 //! The [`Stage`] is told each frame where everything is, and answers with cues for the mixers.
 
 mod echo;
+mod envelope;
 #[cfg(feature = "physics")]
 pub mod occlusion;
 mod pattern;
@@ -17,13 +18,13 @@ use bevy::{math::DVec3, prelude::*};
 
 pub use self::pattern::SoundPattern;
 use self::{
-    source::{Envelope, INAUDIBLE, Source},
+    source::{INAUDIBLE, Source},
     tracing::{LONGEST_DELAY, Passage, Tracer},
     trail::{Pose, Trail},
 };
 use super::{
     Microphone, Prototype, Reflector, SoundSettings,
-    mixer::cue::{Change, Cue, Ids, VoiceId, VoiceStart},
+    mixer::cue::{Change, Cue, Ids, ThreadStart, VoiceId, VoiceStart},
     synthesis::Control,
 };
 
@@ -57,6 +58,8 @@ pub struct Stage {
     pub microphones: Vec<Placed<Microphone>>,
     pub reflectors: Vec<Placed<Reflector>>,
     pub sources: BTreeMap<VoiceId, Source>,
+    /// What scripts are playing.
+    pub threads: BTreeMap<VoiceId, ThreadStart>,
     pub ids: Ids,
     /// What this frame has asked for so far.
     pub cues: Vec<Cue>,
@@ -86,12 +89,14 @@ impl Stage {
     }
 
     /// The most that a sound of `level` could be at any microphone. An ambient one has no place.
+    ///
+    /// Patterns and obstacles are left out, because they are only known for sounds that have a
+    /// voice. Those would always seem the quieter, and lose it.
     pub fn audibility(&self, level: f32, place: Option<DVec3>) -> f32 {
         let gain = |microphone: &Placed<Microphone>| {
             let distance = place.map_or(0.0, |it| it.distance(microphone.trail.pose().position));
             let is_in_range = distance < LONGEST_DELAY * f64::from(self.settings.speed_of_sound);
-            let own = microphone.what.channel_gain(0).max(microphone.what.channel_gain(1));
-            if is_in_range { own * self.settings.spreading(distance) as f32 } else { 0.0 }
+            if is_in_range { microphone.what.reach(&self.settings, distance) } else { 0.0 }
         };
         level * self.microphones.iter().map(gain).fold(0.0, f32::max)
     }
@@ -132,8 +137,7 @@ impl Stage {
     pub fn release(&mut self, voice: VoiceId) {
         let now = self.now();
         if let Some(source) = self.sources.get_mut(&voice) {
-            source.envelope =
-                Envelope { level: source.envelope.at(now), since: now + 0.03, decay: 1e3 };
+            source.envelope.end(now + 0.03);
             (source.start.gain, source.is_released) = (0.0, true);
             self.control(voice, now, Control::Level(0.0));
         }
@@ -144,9 +148,9 @@ impl Stage {
         let time = self.frame.start;
         let volume = Cue::Change(Change::Volume { time, gain: self.settings.gain() });
         let resume = move |it: &'_ Source| it.start.skip + (time - it.start.time).max(0.0);
-        [volume]
-            .into_iter()
-            .chain(self.sources.values().flat_map(move |it| it.restart(time, resume(it))))
+        let threads = self.threads.values().flat_map(move |it| it.clone().joined_at(time).cues());
+        let sources = self.sources.values().flat_map(move |it| it.restart(time, resume(it)));
+        [volume].into_iter().chain(sources).chain(threads)
     }
 
     /// Cuts a voice off, with whatever of its sound is still in the air.

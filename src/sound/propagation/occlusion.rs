@@ -38,9 +38,8 @@ fn detour(obstacles: &impl Obstacles, from: Vec3, to: Vec3) -> f32 {
     let far = 1.0 - obstacles.first_hit(to, from).unwrap_or(1.0 - near);
     let middle = from.lerp(to, near.midpoint(far));
     let extra = |bend: Vec3| from.distance(bend) + bend.distance(to) - from.distance(to);
-    // The second ray starts at the bend, so that one inside an obstacle is refused.
     let is_open = |bend: Vec3| {
-        obstacles.first_hit(bend, to).is_none() && obstacles.first_hit(from, bend).is_none()
+        obstacles.first_hit(from, bend).is_none() && obstacles.first_hit(to, bend).is_none()
     };
 
     let side = along.cross(Vec3::Y).try_normalize().unwrap_or(Vec3::X);

@@ -119,6 +119,11 @@ fn facing(axis: DVec3, offset: DVec3) -> f64 {
 }
 
 impl Microphone {
+    /// Its gain for a sound `distance` away, in the direction that it hears best.
+    pub(super) fn reach(&self, settings: &SoundSettings, distance: f64) -> f32 {
+        self.channel_gain(0).max(self.channel_gain(1)) * settings.spreading(distance) as f32
+    }
+
     /// Where the left or the right ear is, and its gain for a sound from `toward`.
     fn ear(&self, side: usize, pose: &Pose, toward: DVec3) -> (DVec3, f64) {
         let outward = pose.right * [-1.0, 1.0][side];

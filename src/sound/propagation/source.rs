@@ -4,6 +4,7 @@ use bevy::{ecs::entity::Entity, math::Vec3};
 
 use super::{
     SoundPattern,
+    envelope::Envelope,
     trail::{Pose, Trail},
 };
 use crate::sound::{
@@ -25,36 +26,16 @@ pub struct Source {
     pub owners: [Option<Entity>; 2],
     pub paths: Vec<Traced>,
     pub memory: Memory,
-    /// The loudest that it is at any microphone.
+    /// What [`Stage::audibility`](super::Stage::audibility) gives for it.
     pub audibility: f32,
     /// False in the frame in which it starts.
     pub is_traced: bool,
+    /// It has jumped, and its paths are to be replaced.
+    pub is_cut_due: bool,
     /// It has been told to fade out.
     pub is_released: bool,
     /// The last lasting control, for an output that joins later.
     pub drive: Option<Control>,
-}
-
-/// An upper bound on a voice's level, which falls exponentially from the last time it was raised.
-#[derive(Debug, Clone, Copy)]
-pub struct Envelope {
-    pub level: f32,
-    pub since: f64,
-    /// Per second.
-    pub decay: f32,
-}
-
-impl Envelope {
-    pub fn at(&self, time: f64) -> f32 {
-        self.level * (-f64::from(self.decay) * (time - self.since).max(0.0)).exp() as f32
-    }
-
-    /// Goes no lower than `level` until `time`, and then falls at `decay`.
-    pub fn hold(&mut self, level: f32, time: f64, decay: f32) {
-        let (time, own) = (time.max(self.since), self.at(time));
-        let decay = if own > level { self.decay.min(decay) } else { decay };
-        *self = Self { level: own.max(level), since: time, decay };
-    }
 }
 
 /// How much of its sound a voice keeps.
@@ -87,7 +68,7 @@ pub struct Shadow {
 impl Source {
     pub fn new(start: VoiceStart, now: f64, pose: Pose) -> Self {
         Self {
-            envelope: Envelope { level: 0.0, since: start.time, decay: 0.0 },
+            envelope: Envelope::default(),
             start,
             trail: Trail::new(now, pose),
             pattern: SoundPattern::OMNI,
@@ -97,6 +78,7 @@ impl Source {
             memory: Memory { seconds: 0.0, whole_since: f64::NEG_INFINITY },
             audibility: 0.0,
             is_traced: false,
+            is_cut_due: false,
             is_released: false,
             drive: None,
         }

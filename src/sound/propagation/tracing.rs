@@ -22,6 +22,10 @@ const LONGEST_KEY_GAP: f64 = 0.02;
 /// A path looks for obstacles this often, and follows what it found in this time, in seconds.
 const SHADOW_INTERVAL: f64 = 0.03;
 const SHADOW_SECONDS: f64 = 0.05;
+/// One that was clear waits this many intervals, and one that is faint longer still.
+const CLEAR_PATIENCE: f64 = 2.0;
+const FAINT_PATIENCE: f64 = 8.0;
+const FAINT: f32 = 0.004;
 /// The number of paths that may look again in a second, however many there are.
 const SHADOWS_A_SECOND: f64 = 3000.0;
 /// The Gaussian that dulls a path in the deepest shadow, in square seconds.
@@ -56,6 +60,12 @@ impl Stage {
 impl Tracer<'_> {
     /// Sets the source's audibility.
     pub fn trace(&mut self, source: &mut Source) {
+        // Where it was when it sent what arrives now depends on its velocity, which is unknown for
+        // a frame after a jump. The old paths hold until then.
+        if source.trail.has_jumped && !source.is_cut_due {
+            source.is_cut_due = true;
+            return;
+        }
         source.audibility = 0.0;
         // The paths that are still wanted are moved to the front.
         let mut kept = 0;
@@ -71,6 +81,7 @@ impl Tracer<'_> {
                 );
             }
         }
+        source.is_cut_due = source.trail.has_jumped;
         let time = self.frame.end;
         self.cues.extend(
             source.paths.drain(kept..).map(|it| Cue::Change(Change::Close { path: it.id, time })),
@@ -108,7 +119,7 @@ impl Tracer<'_> {
     ) {
         let (now, way) = (self.frame.end, (microphone.entity, wall.map(|it| it.entity)));
         // A cut would otherwise sweep the delay, and with it the pitch. It fades across instead.
-        let is_cut = source.trail.has_jumped
+        let is_cut = source.is_cut_due
             || microphone.trail.has_jumped
             || wall.is_some_and(|it| it.trail.has_jumped);
         let known = (*kept..source.paths.len())
@@ -131,11 +142,11 @@ impl Tracer<'_> {
         );
 
         // A direct path stays while its source is in earshot, whichever way the two face.
+        let distance = arrival.from.distance(arrival.to);
         let reach = if wall.is_some() {
             key.loudest()
         } else {
-            key.loudest()
-                .max(self.settings.spreading(arrival.from.distance(arrival.to)) as f32 * 0.1)
+            microphone.what.reach(self.settings, distance)
         };
         let level = source.envelope.at(now - delay);
         let is_heard =
@@ -154,7 +165,12 @@ impl Tracer<'_> {
         let index = if let Some(index) = known {
             let path = &mut source.paths[index];
             let (before, seconds) = (path.shadow.passage, now - self.frame.start);
-            if now - path.shadow.measured_at >= self.shadow_interval {
+            let patience = match path.shadow.passage {
+                _ if level * path.key.loudest() < FAINT => FAINT_PATIENCE,
+                1.0 => CLEAR_PATIENCE,
+                _ => 1.0,
+            };
+            if now - path.shadow.measured_at >= patience * self.shadow_interval {
                 (path.shadow.target, path.shadow.measured_at) = (measure(), now);
             }
             path.shadow.follow(seconds);
@@ -207,8 +223,7 @@ impl Tracer<'_> {
             source.paths.len() - 1
         };
         source.remember(delay, now, self.cues);
-        source.audibility =
-            source.audibility.max(level * reach * source.paths[index].shadow.passage);
+        source.audibility = source.audibility.max(level * reach);
         source.paths.swap(*kept, index);
         *kept += 1;
     }

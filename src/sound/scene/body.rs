@@ -2,7 +2,10 @@
 
 use bevy::prelude::*;
 
-use super::touches::{Action, Touch, Touches};
+use super::{
+    touches::{Action, Touch, Touches},
+    tuning::Tuner,
+};
 use crate::{
     setting::{InvalidSetting, check},
     sound::{
@@ -54,9 +57,9 @@ impl SoundBody {
     }
 }
 
-/// Write this to sound a body without Rapier: a bullet, a mallet, or another physics engine's
+/// Trigger this to sound a body without Rapier: a bullet, a mallet, or another physics engine's
 /// collision. It does not move the body. Everything is in world space.
-#[derive(Message, Debug, Clone, Copy)]
+#[derive(EntityEvent, Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Strike {
     /// It has a [`SoundMaterial`], and a collider or an [`outline`](SoundBody::outline).
@@ -82,31 +85,29 @@ impl Strike {
     }
 }
 
-pub fn take_strikes(
-    mut strikes: MessageReader<Strike>,
-    transforms: Query<&GlobalTransform>,
-    mut tuner: super::tuning::Tuner,
+/// It is worked out at once, so that the body may be despawned straight afterwards.
+pub fn take_strike(
+    strike: On<Strike>,
+    transforms: TransformHelper,
+    mut tuner: Tuner,
     mut touches: ResMut<Touches>,
     (time, mut fault): (Res<Time<Virtual>>, Local<Fault>),
 ) {
-    for strike in strikes.read() {
-        if !fault.passes("Strike", Some(strike.entity), strike.validate()) {
-            continue;
-        }
-        let entity = tuner.part_near(strike.entity, strike.point, &transforms);
-        let (Ok(transform), Some(tuning)) = (transforms.get(entity), tuner.tuning(entity)) else {
-            continue;
-        };
-        let to_outline = (transform.to_isometry() * tuning.frame).inverse();
-        let hit = Hit {
-            point: to_outline * strike.point,
-            impulse: to_outline.rotation * strike.impulse,
-            contact_time: strike.contact_time,
-            speed: None,
-        };
-        let action = Action::Strike { tuning, hit };
-        touches.push(Touch { entity, other: None, time: time.elapsed_secs_f64(), action });
+    if !fault.passes("Strike", Some(strike.entity), strike.validate()) {
+        return;
     }
+    let place = |entity| transforms.compute_global_transform(entity).ok();
+    let entity = tuner.part_near(strike.entity, strike.point, |it| Some(place(it)?.translation()));
+    let (Some(tuning), Some(transform)) = (tuner.tuning(entity), place(entity)) else { return };
+    let to_outline = (transform.to_isometry() * tuning.frame).inverse();
+    let hit = Hit {
+        point: to_outline * strike.point,
+        impulse: to_outline.rotation * strike.impulse,
+        contact_time: strike.contact_time,
+        speed: None,
+    };
+    let action = Action::Strike { tuning, hit, place: strike.point };
+    touches.push(Touch { entity, other: None, time: time.elapsed_secs_f64(), action });
 }
 
 #[derive(Component, Default)]

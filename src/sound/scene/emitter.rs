@@ -66,7 +66,7 @@ impl SoundEmitter {
     }
 
     fn validate(&self) -> Result<(), InvalidSetting> {
-        check_volume(self.volume_db).and(self.pattern.validate()).and(self.prototype.validate())
+        check_volume(self.volume_db).and(self.pattern.validate())
     }
 }
 
@@ -124,17 +124,21 @@ pub fn play(
     std::mem::swap(before, held);
     for (entity, emitter, playing) in &mut emitters {
         let Playing { take, last_place, fault } = playing.into_inner();
-        let is_valid = fault.passes("SoundEmitter", Some(entity), emitter.validate());
-        let Some(pose) = places.pose(entity).filter(|_| is_valid) else { continue };
-        if !take.as_ref().is_some_and(|it| it.asked.is(&emitter.prototype)) {
+        take.take_if(|it| !it.asked.is(&emitter.prototype));
+        #[cfg(feature = "audio")]
+        take.take_if(|it| {
+            !it.is_finished && it.asked.has_outdated(&it.loaded, _recordings.as_deref())
+        });
+        if take.is_none() {
             #[cfg(feature = "audio")]
             let loaded = emitter.prototype.loaded(_recordings.as_deref());
             #[cfg(not(feature = "audio"))]
             let loaded = Some(emitter.prototype.clone());
-            *take = loaded
-                .filter(|it| it.validate().is_ok())
-                .map(|it| Take::new(&emitter.prototype, it, now));
+            *take = loaded.map(|it| Take::new(&emitter.prototype, it, now));
         }
+        let check = emitter.validate().and(take.as_ref().map_or(Ok(()), |it| it.loaded.validate()));
+        let is_valid = fault.passes("SoundEmitter", Some(entity), check);
+        let Some(pose) = places.pose(entity).filter(|_| is_valid) else { continue };
         let Some(take) = take.as_mut().filter(|it| !it.is_finished) else { continue };
         if take.loaded.seconds().is_some_and(|it| now >= take.since + it) {
             take.is_finished = true;

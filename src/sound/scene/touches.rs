@@ -25,7 +25,7 @@ use crate::sound::{
 const SMALL: f32 = 1.0;
 /// Touches this near each other, in metres, share a voice.
 const SAME_PLACE: f32 = 0.75;
-/// More in one frame than this are dropped.
+/// More in one frame than this are dropped: resting contacts first, and blows last.
 const MAX_TOUCHES: usize = 16_384;
 
 /// Something that happens to a body or the ground.
@@ -38,22 +38,13 @@ pub(crate) struct Touch {
 }
 
 pub(crate) enum Action {
-    Strike {
-        tuning: Tuning,
-        hit: Hit,
-    },
+    /// `place` is the point in the world, for a body that has gone by the time that this is heard.
+    Strike { tuning: Tuning, hit: Hit, place: Vec3 },
     /// `point` is in the outline's frame.
     #[cfg_attr(not(feature = "physics"), expect(dead_code))]
-    Rub {
-        tuning: Tuning,
-        rub: Rub,
-        point: Vec3,
-    },
+    Rub { tuning: Tuning, rub: Rub, point: Vec3 },
     /// The ground gives way under the entity, at a point of the world.
-    Grains {
-        grains: Grains,
-        point: Vec3,
-    },
+    Grains { grains: Grains, point: Vec3 },
 }
 
 /// The touches since the last frame.
@@ -62,7 +53,12 @@ pub(crate) struct Touches(Vec<Touch>);
 
 impl Touches {
     pub fn push(&mut self, touch: Touch) {
-        if self.0.len() < MAX_TOUCHES {
+        let room = match &touch.action {
+            Action::Strike { .. } => MAX_TOUCHES,
+            Action::Rub { rub, .. } if rub.level() == 0.0 => MAX_TOUCHES / 4,
+            _ => MAX_TOUCHES / 2,
+        };
+        if self.0.len() < room {
             self.0.push(touch);
         }
     }
@@ -145,8 +141,10 @@ pub struct Sounding {
 impl Touch {
     fn work_out(self, places: &Places, stage: &Stage) -> Option<Sounding> {
         let Self { entity, other, time, action } = self;
+        let mut last_seen = None;
         let (site, control, level, seconds) = match action {
-            Action::Strike { tuning, hit } => {
+            Action::Strike { tuning, hit, place } => {
+                last_seen = Some(Pose::at(place.into()));
                 let blow = tuning.resonator.blow(hit);
                 let (level, seconds) = (blow.level(), blow.click_seconds);
                 (Site::on_body(&tuning, entity, hit.point), Control::Strike(blow), level, seconds)
@@ -177,7 +175,7 @@ impl Touch {
                 )
             }
         };
-        let (pose, level) = (site.pose(places)?, level * site.gain);
+        let (pose, level) = (site.pose(places).or(last_seen)?, level * site.gain);
         let decay = site.resonator.as_ref().map_or(BURST_DECAY, Resonator::slowest_decay);
         let audibility = stage.audibility(level, Some(pose.position));
         let owners = [Some(entity), other];

@@ -134,16 +134,14 @@ impl Tuner<'_, '_> {
         &self,
         entity: Entity,
         point: Vec3,
-        transforms: &Query<&GlobalTransform>,
+        place: impl Fn(Entity) -> Option<Vec3>,
     ) -> Entity {
         if self.shapes.contains(entity)
             || self.bodies.get(entity).is_ok_and(|it| it.1.outline.is_some())
         {
             return entity;
         }
-        let distance = |part: &Entity| {
-            transforms.get(*part).map_or(f32::MAX, |it| it.translation().distance(point))
-        };
+        let distance = |part: &Entity| place(*part).map_or(f32::MAX, |it| it.distance(point));
         let parts = self.children.iter_descendants(entity).filter(|it| self.shapes.contains(*it));
         parts.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(entity)
     }

@@ -40,6 +40,7 @@ const STRIDE: f64 = 0.1;
 pub struct SoundScript {
     /// In the order in which they are first heard.
     threads: Arc<[Thread]>,
+    files: Arc<[String]>,
 }
 
 impl SoundScript {
@@ -83,6 +84,11 @@ impl SoundScript {
         self.threads.len()
     }
 
+    /// The paths of the WAV files that it plays, relative to it.
+    pub fn files(&self) -> &[String] {
+        &self.files
+    }
+
     /// The time at which the last of its sound arrives.
     pub fn seconds(&self) -> f64 {
         self.threads.iter().map(|it| it.heard().end).fold(0.0, f64::max)
@@ -123,7 +129,7 @@ impl SoundScript {
         for stride in 1..=(end / STRIDE).ceil() as u64 {
             let time = (stride as f64 * STRIDE).min(end);
             while let Some(thread) = threads.next_if(|it| it.heard().start < time + STRIDE) {
-                thread.cues(0.0, &mut ids, |cue| mixer.take(&cue));
+                thread.start(0.0, &mut ids, |it| it.cues().iter().for_each(|cue| mixer.take(cue)));
             }
             frames.clear();
             mixer.render(time, &mut frames);

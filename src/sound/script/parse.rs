@@ -12,7 +12,10 @@ use super::{
 };
 use crate::{
     SourceError,
-    sound::{Prototype, SoundClip, mixer::MAX_VOICES},
+    sound::{
+        Prototype, SAMPLE_RATE, SoundClip,
+        mixer::{MAX_VOICES, resample::FASTEST},
+    },
     text,
 };
 
@@ -61,6 +64,7 @@ pub struct Draft {
     sounds: Vec<Sound>,
     /// Every sound before this one has its prototype.
     supplied: usize,
+    files: Vec<String>,
 }
 
 impl Draft {
@@ -76,7 +80,7 @@ impl Draft {
         let text = text::decode(bytes);
         let (threads, sounds) = read_lines(&text)
             .map_err(|(message, span)| SourceError::new(message, path, &text, span))?;
-        Ok(Self { path: path.to_owned(), text, threads, sounds, supplied: 0 })
+        Ok(Self { path: path.to_owned(), text, threads, sounds, supplied: 0, files: Vec::new() })
     }
 
     fn error(&self, (message, span): Fault) -> SourceError {
@@ -88,7 +92,8 @@ impl Draft {
         while self.sounds.get(self.supplied)?.prototype.is_some() {
             self.supplied += 1;
         }
-        Some(self.sounds[self.supplied].name.replace('\\', "/"))
+        self.files.push(self.sounds[self.supplied].name.replace('\\', "/"));
+        self.files.last().cloned()
     }
 
     pub fn supply(&mut self, bytes: Result<Vec<u8>, impl ToString>) -> Result<(), SourceError> {
@@ -112,6 +117,15 @@ impl Draft {
                 .prototype
                 .clone()
                 .ok_or_else(|| ("it was not read".to_owned(), sound.span.clone()))?;
+            let fastest = FASTEST * f64::from(SAMPLE_RATE) / f64::from(prototype.sample_rate());
+            if let Some([_, line]) =
+                lines.array_windows().find(|[a, b]| a.row.pitch_to(&b.row) > fastest)
+            {
+                let message = format!(
+                    "the delay falls so fast that the pitch would rise over {fastest:.0} times"
+                );
+                return Err((message, line.span.clone()));
+            }
             let mut rows: Vec<_> = lines.iter().map(|it| it.row).collect();
             if last.keyword != Keyword::End {
                 let message = || {
@@ -139,7 +153,10 @@ impl Draft {
                 )));
             }
         }
-        Ok(SoundScript { threads: threads.into_iter().map(|it| it.0).collect() })
+        Ok(SoundScript {
+            threads: threads.into_iter().map(|it| it.0).collect(),
+            files: self.files.into(),
+        })
     }
 }
 
@@ -279,6 +296,11 @@ fn put_in_order(id: &str, lines: &mut [Line]) -> Result<(), Fault> {
             return fault(line, "has ended by this time");
         } else if before.row.time == line.row.time && before.row.delays != line.row.delays {
             return fault(line, "has two delays at this time");
+        } else if before.row.time == line.row.time
+            && before.keyword == line.keyword
+            && before.row != line.row
+        {
+            return fault(line, "has two keys at this time, and no order between them");
         } else if (0..2).any(|side| line.row.arrival(side) < before.row.arrival(side) - 1e-9) {
             return fault(
                 line,

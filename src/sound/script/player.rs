@@ -28,8 +28,7 @@ pub struct Performance {
     /// `None` once it has finished.
     end: Option<f64>,
     threads_sent: usize,
-    /// Each with the time at which it ends.
-    voices: Vec<(VoiceId, f64)>,
+    voices: Vec<VoiceId>,
 }
 
 pub fn play(
@@ -40,19 +39,17 @@ pub fn play(
     mut performances: Local<EntityHashMap<Performance>>,
 ) {
     let now = stage.now();
-    let Stage { cues, ids, .. } = &mut *stage;
+    let Stage { cues, ids, threads, .. } = &mut *stage;
+    threads.retain(|_, it| it.end > now);
     performances.retain(|&entity, performance| {
         let player = players.get(entity).ok().filter(|it| !it.1.is_changed());
         let script = player.and_then(|it| scripts.get(&it.1.0));
         let goes_on =
             script.is_some_and(|it| Arc::ptr_eq(&it.threads, &performance.script.threads));
         if !goes_on {
-            cues.extend(
-                performance
-                    .voices
-                    .iter()
-                    .map(|&(voice, _)| Cue::Change(Change::Stop { voice, time: now })),
-            );
+            for voice in performance.voices.drain(..).filter(|it| threads.remove(it).is_some()) {
+                cues.push(Cue::Change(Change::Stop { voice, time: now }));
+            }
         }
         goes_on
     });
@@ -63,16 +60,15 @@ pub fn play(
                 let (script, end) = (script.clone(), Some(now + script.seconds()));
                 Performance { script, start: now, end, threads_sent: 0, voices: Vec::new() }
             });
-        voices.retain(|it| it.1 > now);
+        voices.retain(|it| threads.contains_key(it));
         while let Some(thread) =
             script.threads.get(*threads_sent).filter(|it| *start + it.heard().start < now + AHEAD)
         {
             *threads_sent += 1;
-            thread.cues(*start, ids, |cue| {
-                if let Cue::Change(Change::Stop { voice, time }) = cue {
-                    voices.push((voice, time));
-                }
-                cues.push(cue);
+            thread.start(*start, ids, |thread| {
+                voices.push(thread.voice.id);
+                cues.extend(thread.clone().cues());
+                threads.insert(thread.voice.id, thread);
             });
         }
         if end.take_if(|it| *it <= now).is_some() {

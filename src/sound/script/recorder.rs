@@ -1,6 +1,6 @@
 //! Writes down a running scene as a script.
 
-use std::{collections::BTreeMap, fs, io, io::Write, path::Path};
+use std::{collections::BTreeMap, fs, io, io::Write, ops::Range, path::Path};
 
 use bevy::prelude::*;
 
@@ -11,7 +11,7 @@ use crate::{
         Microphone, WavFormat,
         clip::write_wav,
         mixer::{
-            FADE,
+            BLOCK, FADE,
             cue::{Change, Cue, Key, PathId, VoiceId, VoiceStart},
             voice::Voice,
         },
@@ -23,6 +23,8 @@ use crate::{
 
 /// About what fits in a script, and 300 MB of memory.
 const MAX_CUES: usize = 2_000_000;
+/// Samples past the end of a sound that resampling reads.
+const TAIL: usize = 64;
 
 /// Records the scene as a [`SoundScript`](super::SoundScript), from the frame in which it is inserted.
 ///
@@ -32,7 +34,7 @@ const MAX_CUES: usize = 2_000_000;
 #[derive(Component, Default)]
 pub struct ScriptRecorder {
     /// `None` until it has begun.
-    span: Option<std::ops::Range<f64>>,
+    span: Option<Range<f64>>,
     voices: BTreeMap<VoiceId, RecordedVoice>,
     paths: BTreeMap<PathId, RecordedPath>,
     cues: usize,
@@ -95,7 +97,7 @@ impl ScriptRecorder {
             .to_string_lossy()
             .replace(['"', '\\', '\n', '\r'], "_");
         let folder = format!("{stem}_sounds");
-        let mut lengths = BTreeMap::new();
+        let mut excerpts: BTreeMap<VoiceId, BTreeMap<String, Range<f64>>> = BTreeMap::new();
         atomic_file::write(path, |script| {
             writeln!(
                 script,
@@ -103,60 +105,84 @@ impl ScriptRecorder {
             )?;
             for (id, path) in &self.paths {
                 let Some(voice) = self.voices.get(&path.voice) else { continue };
-                let rows = path.rows(voice.start.time, voice.stop.min(span.end));
-                let Some(last) = rows.last().filter(|_| rows.len() > 1) else { continue };
-                let length = lengths.entry(path.voice).or_insert(0.0);
-                *length = (last.time - voice.start.time).max(*length);
-                for (index, Row { time, gains, delays }) in rows.iter().enumerate() {
-                    let keyword = if index == 0 {
-                        "start"
-                    } else if index + 1 < rows.len() {
-                        "key"
-                    } else {
-                        "end"
-                    };
-                    let [left, right] = gains.map(|it| it.clamp(-1e4, 1e4));
-                    write!(
-                        script,
-                        "{keyword} {} {:.9} {left:.7} {:.9} {right:.7} {:.9}",
-                        id.0,
-                        time - origin,
-                        delays[0],
-                        delays[1]
-                    )?;
-                    match index {
-                        0 => writeln!(script, " \"{folder}/{}.wav\"", path.voice.0),
-                        _ => writeln!(script),
-                    }?;
+                // A path that opens long after its voice began gets only its part of the sound.
+                let skip = (path.fade_in - path.keys[0].longest_delay() - voice.start.time - 0.1)
+                    .max(0.0)
+                    .floor();
+                let name = if skip == 0.0 {
+                    path.voice.0.to_string()
+                } else {
+                    format!("{}_{skip}", path.voice.0)
+                };
+                let rows = path.rows(voice.start.time + skip, voice.stop.min(span.end));
+                if let [_, .., last] = rows[..] {
+                    write_thread(script, *id, &rows, origin, &format!("{folder}/{name}.wav"))?;
+                    let excerpt =
+                        excerpts.entry(path.voice).or_default().entry(name).or_insert(skip..skip);
+                    excerpt.end = excerpt.end.max(last.time - voice.start.time);
                 }
             }
             // The sounds are written before the script takes its name, so that it never lacks one.
             let folder = path.with_file_name(&folder);
-            lengths.iter().try_for_each(|(id, &seconds)| {
+            for (id, excerpts) in &excerpts {
                 fs::create_dir_all(&folder)?;
-                self.voices[id].save(&folder.join(format!("{}.wav", id.0)), seconds)
-            })
+                let rate = self.voices[id].start.prototype.sample_rate();
+                let index = |seconds: f64| (seconds * f64::from(rate)) as usize;
+                let samples = self.voices[id]
+                    .render(excerpts.values().map(|it| index(it.end) + TAIL).max().unwrap_or(0));
+                for (name, seconds) in excerpts {
+                    let samples = &samples[index(seconds.start)..index(seconds.end) + TAIL];
+                    write_wav(
+                        &folder.join(format!("{name}.wav")),
+                        WavFormat::Float32,
+                        1,
+                        rate,
+                        |write| write(samples),
+                    )?;
+                }
+            }
+            Ok(())
         })
     }
 }
 
+fn write_thread(
+    script: &mut impl Write,
+    id: PathId,
+    rows: &[Row],
+    origin: f64,
+    file: &str,
+) -> io::Result<()> {
+    for (index, Row { time, gains, delays }) in rows.iter().enumerate() {
+        let (keyword, prototype) = match index {
+            0 => ("start", format!(" \"{file}\"")),
+            _ if index + 1 < rows.len() => ("key", String::new()),
+            _ => ("end", String::new()),
+        };
+        let (time, [left, right]) = (time - origin, gains.map(|it| it.clamp(-1e4, 1e4)));
+        writeln!(
+            script,
+            "{keyword} {} {time:.9} {left:.7} {:.9} {right:.7} {:.9}{prototype}",
+            id.0, delays[0], delays[1]
+        )?;
+    }
+    Ok(())
+}
+
 impl RecordedVoice {
-    fn save(&self, path: &Path, seconds: f64) -> io::Result<()> {
+    /// Its first `length` samples, as they were at the source.
+    fn render(&self, length: usize) -> Vec<f32> {
         let mut voice = Voice::new(&VoiceStart { is_in_scene: true, ..self.start.clone() });
-        let (mut controls, mut block) = (self.controls.iter().peekable(), [0.0; 256]);
-        write_wav(path, WavFormat::Float32, 1, self.start.prototype.sample_rate(), |write| {
-            for first in (0..(seconds * voice.rate) as i64 + 64).step_by(block.len()) {
-                let horizon = (first + 2 * block.len() as i64) as f64;
-                while let Some((time, control)) =
-                    controls.next_if(|it| voice.position(it.0) < horizon)
-                {
-                    voice.schedule(*time, control.clone());
-                }
-                voice.read(first, &mut block);
-                write(&block)?;
+        let (mut controls, mut samples) = (self.controls.iter().peekable(), vec![0.0; length]);
+        for (block, samples) in samples.chunks_mut(BLOCK).enumerate() {
+            let horizon = ((block + 2) * BLOCK) as f64;
+            while let Some((time, control)) = controls.next_if(|it| voice.position(it.0) < horizon)
+            {
+                voice.schedule(*time, control.clone());
             }
-            Ok(())
-        })
+            voice.read((block * BLOCK) as i64, samples);
+        }
+        samples
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::sound::{
     Prototype,
-    mixer::cue::{Change, Cue, Ear, Ids, Key, PathStart, VoiceStart},
+    mixer::cue::{Ear, Ids, Key, PathStart, ThreadStart, VoiceStart},
 };
 
 /// Keys this close, in seconds, are samples of a motion, and the delay curves through them. Others
@@ -23,6 +23,16 @@ impl Row {
     pub fn arrival(&self, side: usize) -> f64 {
         self.time + self.delays[side]
     }
+
+    /// The greater of the two ears' Doppler shifts. Two keys that arrive together are a cut.
+    pub fn pitch_to(&self, next: &Self) -> f64 {
+        let heard = [0, 1].map(|side| next.arrival(side) - self.arrival(side));
+        heard
+            .into_iter()
+            .filter(|it| *it > 1e-4)
+            .map(|it| (next.time - self.time) / it)
+            .fold(0.0, f64::max)
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -40,7 +50,7 @@ impl Thread {
     }
 
     /// Ears with different delays get a voice each, since they may be any time apart.
-    pub fn cues(&self, offset: f64, ids: &mut Ids, mut send: impl FnMut(Cue)) {
+    pub fn start(&self, offset: f64, ids: &mut Ids, mut send: impl FnMut(ThreadStart)) {
         let is_one_path = self.rows.iter().all(|it| it.delays[0] == it.delays[1]);
         for side in 0..if is_one_path { 1 } else { 2 } {
             let mut keys =
@@ -48,7 +58,7 @@ impl Thread {
             let last = keys[keys.len() - 1];
             keys.push(Key { ears: last.ears.map(|it| Ear { gain: 0.0, ..it }), ..last });
             let (voice, first) = (ids.voice(), keys.remove(0));
-            send(Cue::Start(VoiceStart {
+            let start = VoiceStart {
                 id: voice,
                 prototype: self.prototype.clone(),
                 time: offset + self.rows[0].time,
@@ -56,16 +66,16 @@ impl Thread {
                 gain: 1.0,
                 seed: self.seed,
                 is_in_scene: false,
-            }));
-            send(Cue::Open(PathStart {
+            };
+            let path = PathStart {
                 id: ids.path(),
                 voice,
                 microphone: None,
                 fade_in: None,
                 first,
                 rest: keys,
-            }));
-            send(Cue::Change(Change::Stop { voice, time: last.time }));
+            };
+            send(ThreadStart { voice: start, path, end: last.time });
         }
     }
 

@@ -15,9 +15,9 @@ use super::{
 use crate::{random::Random, sound::lanes::LANES};
 
 /// Full scales for the root of each watt.
-const SCRAPING: f32 = 0.016;
-const ROLLING: f32 = 0.012;
-const CREAKING: f32 = 0.05;
+const SCRAPING: f32 = 0.003;
+const ROLLING: f32 = 0.0018;
+const CREAKING: f32 = 0.012;
 /// How far a surface jumps each time that it slips, in metres.
 const SLIP_LENGTH: f32 = 3e-4;
 /// Faster surfaces have no time to stick, in m/s.

@@ -52,10 +52,15 @@ impl Granular {
             level: Lag::with_time(0.006),
             mix: Vec3::ZERO,
             thud: Chirp::default(),
-            crunch: Crunch { shake: 0.0, bands: [Band::new(900.0, 0.8), Band::new(3400.0, 0.9)] },
+            crunch: Crunch {
+                shake: 0.0,
+                bands: [Band::new(650.0, 0.9), Band::new(3000.0, 2.0)],
+                softening: Lag::with_cutoff(4500.0),
+            },
             squelch: Squelch {
                 bubbles: Default::default(),
                 suction: Band::default(),
+                softening: Lag::with_cutoff(1200.0),
                 mouth: Wander::new(9.0 * LANES as f32),
             },
             squeak: Squeak {
@@ -106,7 +111,7 @@ impl Synth for Granular {
         }
         if grains.burst > 0.0 {
             let Chirp { phase, level, .. } = self.thud;
-            self.thud = Chirp::new(THUD_HERTZ, -3.0, THUD_DECAY, 2.5 * grains.burst);
+            self.thud = Chirp::new(THUD_HERTZ, -3.0, THUD_DECAY, 1.5 * grains.burst);
             // One that is still sounding swells instead of starting again.
             (self.thud.phase, self.thud.level) = (phase, level);
         }
@@ -165,18 +170,19 @@ fn happens(rate: f32, random: &mut Random) -> bool {
 struct Crunch {
     shake: f32,
     bands: [Band; 2],
+    softening: Lag,
 }
 
 impl Crunch {
     fn add_to(&mut self, chunk: &mut [f32], amount: f32, bustle: f32, random: &mut Random) {
-        if happens(320.0 * bustle, random) {
+        if happens(220.0 * bustle.sqrt(), random) {
             // Most grains are small, and a few are large.
-            self.shake += (0.3 + 6.0 * random.unit().powi(4)) / bustle.sqrt();
-            self.bands[1].tune(2200.0 + 3200.0 * random.unit(), 1.3);
+            self.shake += 0.3 + 2.8 * random.unit().powi(5);
+            self.bands[1].tune(1500.0 + 2800.0 * random.unit(), 2.0);
         }
         for sample in chunk {
-            let noise = (0.2 + self.shake) * white(random);
-            *sample += amount * (2.6 * self.bands[0].pass(noise) + 2.0 * self.bands[1].pass(noise));
+            let noise = self.softening.follow((0.12 + self.shake) * white(random));
+            *sample += amount * (3.6 * self.bands[0].pass(noise) + 2.6 * self.bands[1].pass(noise));
             self.shake = self.shake * 0.982 + 1e-20;
         }
     }
@@ -185,6 +191,7 @@ impl Crunch {
 struct Squelch {
     bubbles: [Chirp; 5],
     suction: Band,
+    softening: Lag,
     /// Stepped once a chunk.
     mouth: Wander,
 }
@@ -201,10 +208,11 @@ impl Squelch {
         }
         let mouth = self.mouth.next(random).clamp(-2.0, 2.0);
         self.suction.tune(750.0 * ops::exp2(0.7 * mouth), 2.5);
-        let hiss = (0.45 + 0.2 * mouth) * self.suction.makeup();
+        let hiss = (0.6 + 0.25 * mouth) * self.suction.makeup();
         for sample in chunk {
             let bubbles: f32 = self.bubbles.iter_mut().map(Chirp::sine).sum();
-            *sample += amount * (bubbles + hiss * self.suction.pass(white(random)));
+            *sample +=
+                amount * (bubbles + hiss * self.suction.pass(self.softening.follow(white(random))));
         }
     }
 }

@@ -141,6 +141,7 @@ impl Resonator {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    #[cfg(feature = "physics")]
     pub(crate) fn material(&self) -> &SoundMaterial {
         &self.0.material
     }
@@ -150,6 +151,7 @@ impl Resonator {
     }
 
     /// In kilograms, by the density of its material.
+    #[cfg(feature = "physics")]
     pub(crate) fn mass(&self) -> f32 {
         self.0.mass
     }

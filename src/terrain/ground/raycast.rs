@@ -85,17 +85,18 @@ impl Surface {
         let reach = if side > 0.0 { self.tracks.rise } else { -self.tracks.fall };
         let past_all_tracks = run_for(over_base - to_metres(reach));
 
-        // Where no tile is near, the base is the surface.
+        // Within one tile, only the tracks near it count.
         let tile = tile_of((point.xz() / self.cell).floor().as_ivec2());
         let around = Area::of_tile(tile);
-        let touched = |at| self.tracks.tile(at).is_some();
-        let near_tracks = Area::new(around.min, around.size() + 1).tiles().points().any(touched);
-        if near_tracks {
-            return past_all_tracks;
-        }
+        let around = Area::new(around.min, around.size() + 1);
+        let near_reach = match side > 0.0 {
+            true => self.tracks.rise_in(around),
+            false if around.tiles().points().any(|at| self.tracks.tile(at).is_some()) => reach,
+            false => 0,
+        };
         let ahead = Vec2::select(direction.xz().cmpgt(Vec2::ZERO), Vec2::ONE, Vec2::ZERO);
         let exit = (tile.as_vec2() + ahead) * TILE as f32 * self.cell;
         let to_exit = ((exit - point.xz()).abs() / direction.xz().abs()).min_element();
-        past_all_tracks.max(run_for(over_base).min(to_exit))
+        past_all_tracks.max(run_for(over_base - to_metres(near_reach)).min(to_exit))
     }
 }

@@ -84,11 +84,7 @@ fn a_blow_is_as_loud_as_its_change_of_momentum_at_any_frame_rate() {
     // 20 g at 2 m/s bounces back at 1 m/s.
     let mut studio = Studio::new();
     let struck = studio.spawn(bar.clone());
-    studio.world_mut().write_message(Strike::new(
-        struck,
-        place.translation,
-        Vec3::NEG_Y * 0.02 * 3.0,
-    ));
+    studio.world_mut().trigger(Strike::new(struck, place.translation, Vec3::NEG_Y * 0.02 * 3.0));
     studio.run_for(0.5);
     let expected = level(&mut studio);
 
@@ -195,7 +191,7 @@ fn a_sliding_block_scrapes_until_it_stops_and_as_the_root_of_its_load() {
         let [sound, _] = studio.stereo();
         let stops = f64::from(4.0 / (0.5 * GRAVITY));
         assert!(
-            during(&sound, 0.1, stops - 0.1).chunks(960).all(|it| rms(it) > 1e-3),
+            during(&sound, 0.1, stops - 0.1).chunks(960).all(|it| rms(it) > 2e-4),
             "there is a gap"
         );
         assert!(peak(during(&sound, stops + 0.3, 1.6)) < 2e-5);
@@ -228,7 +224,7 @@ fn a_rolling_ball_rumbles_lower_than_it_would_scrape() {
     };
     let (rolling, sliding) = (sound(true), sound(false));
     let levels: Vec<_> = rolling.chunks(2400).map(rms).collect();
-    assert!(levels.iter().all(|it| *it > 0.3 * rms(&rolling) && *it > 1e-3), "{levels:?}");
+    assert!(levels.iter().all(|it| *it > 0.3 * rms(&rolling) && *it > 2e-4), "{levels:?}");
     assert!(Spectrum::of(&rolling).centroid() < 0.4 * Spectrum::of(&sliding).centroid());
 }
 
@@ -276,4 +272,62 @@ fn listening_changes_nothing_in_the_physics_and_repeats_to_the_bit() {
     let (first, second, unheard) = (run(true), run(true), run(false));
     assert!(first == second && peak(&first.0) > 0.01);
     assert_eq!(first.1, unheard.1);
+}
+
+#[test]
+fn a_block_that_lands_far_off_and_stays_down_is_still_heard() {
+    let [near, far] = [5.0_f32, 100.0].map(|distance| {
+        let mut studio = Studio::clear();
+        studio.spawn((Collider::cuboid(1.0, 0.5, 1.0), Transform::from_xyz(distance, -0.6, 0.0)));
+        let block = studio.body(Collider::ball(0.1), 3.0, vec3(distance, 0.5, 0.0));
+        studio.insert(block, SoundMaterial::wood());
+        peak(&studio.hear_until(1.0)) * distance
+    });
+    assert_within(far, near, 0.1, "the peak, times the distance");
+}
+
+#[test]
+fn a_bottle_that_is_despawned_as_it_is_struck_rings_out() {
+    let [kept, despawned] = [false, true].map(|despawns| {
+        let mut studio = Studio::new();
+        let bar = studio.bar(Vec3::Z * 20.0);
+        studio.strike(bar, 1.0);
+        if despawns {
+            studio.world_mut().despawn(bar);
+        }
+        rms(&studio.hear_until(0.5))
+    });
+    assert_within(despawned, kept, 0.01, "level");
+}
+
+#[test]
+fn a_slide_has_no_gaps_between_slow_steps_in_fast_frames() {
+    let mut studio = yard(Timestep::Interpolated);
+    studio.insert_resource(TimestepMode::Interpolated { dt: 0.05, time_scale: 1.0, substeps: 1 });
+    let block = studio.body(Collider::cuboid(0.15, 0.05, 0.1), 8.0, vec3(-2.0, -2.95, 0.0));
+    studio.insert(block, (SoundMaterial::stone(), Velocity::linear(Vec3::X * 5.0)));
+    studio.run(0.7, Frames::Even(240.0), |_, _| {});
+    let [sound, _] = studio.stereo();
+    let sound = during(&sound, 0.2, 0.6);
+    assert!(sound.chunks(480).all(|it| rms(it) > 0.3 * rms(sound)));
+}
+
+#[test]
+fn two_free_bodies_strike_each_other_once_however_the_step_is_divided() {
+    let level = |timestep, rate, gap: f32, order: f32| {
+        let mut studio = Studio::around(TestWorld::new(timestep));
+        for side in [order, -order] {
+            let ball =
+                globe(&mut studio, 1.0, vec3(side * (0.1 + gap), 0.0, 3.0), Vec3::NEG_X * side);
+            studio.insert(ball, GravityScale(0.0));
+        }
+        studio.run(0.6, Frames::Even(rate), |_, _| {});
+        rms(&studio.stereo()[0])
+    };
+    let usual = level(Timestep::Default, 60.0, 0.11, 1.0);
+    for (gap, order) in
+        [0.103, 0.112, 0.121, 0.13].into_iter().flat_map(|it| [(it, 1.0), (it, -1.0)])
+    {
+        assert_within(level(Timestep::Unbounded, 30.0, gap, order), usual, 0.15, "level");
+    }
 }

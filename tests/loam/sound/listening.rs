@@ -77,7 +77,7 @@ impl Studio {
 
     pub fn strike(&mut self, bar: Entity, impulse: f32) {
         let point = self.position(bar) + vec3(0.15, 0.01, 0.0);
-        self.world_mut().write_message(Strike::new(bar, point, Vec3::NEG_Y * impulse));
+        self.world_mut().trigger(Strike::new(bar, point, Vec3::NEG_Y * impulse));
     }
 
     /// Runs until the time `end`. `before` is told the time that each frame will have.

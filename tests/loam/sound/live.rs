@@ -186,7 +186,7 @@ fn rain(studio: &mut Studio, rounds: usize, mut frame: impl FnMut(&mut Studio)) 
     }
     studio.world_mut().despawn(floor);
     (0..150).for_each(|_| frame(studio));
-    // Rapier's own lists keep megabytes, which are not ours to free.
+    // Rapier's own lists keep megabytes, and it never clears one kind of message. Neither is ours.
     let world = studio.world_mut();
     let rapier =
         world.query_filtered::<Entity, With<DefaultRapierContext>>().single(world).unwrap();
@@ -196,6 +196,7 @@ fn rain(studio: &mut Studio, rounds: usize, mut frame: impl FnMut(&mut Studio)) 
         RapierRigidBodySet::default(),
     );
     studio.insert(rapier, empty);
+    studio.insert_resource(Messages::<MassModifiedEvent>::default());
 }
 
 /// The first rain lets every list grow to its working size.

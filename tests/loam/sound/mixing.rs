@@ -115,7 +115,7 @@ fn bad_values_silence_only_what_has_them() {
             studio.tone(300.0, Vec3::splat(bad));
             studio.spawn(SoundEmitter::new(Prototype::siren()).with_volume_db(bad));
         }
-        studio.world_mut().write_message(Strike::new(Entity::PLACEHOLDER, Vec3::ZERO, Vec3::X));
+        studio.world_mut().trigger(Strike::new(Entity::PLACEHOLDER, Vec3::ZERO, Vec3::X));
         studio.settings().speed_of_sound = bad;
         studio.run_for(0.1);
     }
@@ -136,4 +136,17 @@ fn a_source_through_the_microphone_or_past_the_speed_of_sound_stays_in_bounds() 
         let top = peak(&studio.stereo()[0]);
         assert!(top > 0.0 && top < 1.5 * TONE, "{top} at {speed} m/s");
     }
+}
+
+#[test]
+fn equally_loud_sounds_do_not_take_voices_from_each_other() {
+    let mut studio = Studio::new();
+    let microphone = studio.microphone;
+    studio.insert(microphone, Microphone::stereo());
+    studio.settings().max_voices = 2;
+    [400.0, 700.0, 1100.0].into_iter().for_each(|it| _ = studio.tone(it, Vec3::NEG_Z * 10.0));
+    let sound = studio.hear_until(1.0);
+    let levels = [400.0, 700.0, 1100.0]
+        .map(|it| amplitude(during(&sound, 0.2, 1.0), it) / (TONE / 10.0 * 1.3 / 2.3));
+    assert_eq!(levels.iter().filter(|it| (*it - 1.0).abs() < 0.01).count(), 2, "{levels:?}");
 }

@@ -11,3 +11,4 @@ mod prototypes;
 mod scripts;
 mod travel;
 mod walls;
+mod wav;

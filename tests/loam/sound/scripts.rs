@@ -121,6 +121,8 @@ fn faults_are_named_with_their_line_and_column() {
         (format!("{START}{START}"), 2, 1, "starts twice"),
         (format!("{START}end 1 2 1 0 1 0\nkey 1 3 1 0 1 0"), 3, 1, "has ended"),
         (format!("{START}end 1 1.1 1 0 1 0"), 2, 1, "would arrive before"),
+        (format!("{START}end 1 1.51 1 0 1 0"), 2, 1, "over 16 times"),
+        (format!("{START}key 1 2 1 0 1 0\nkey 1 2 0 0 1 0"), 3, 1, "two keys"),
         (format!("{START}end 1 2 1 0 1 0 bee"), 2, 17, "only a `start`"),
         (
             (0..4001).map(|it| format!("start {it:04} 0 1 0 1 0 wood\n")).collect(),
@@ -164,22 +166,13 @@ proptest! {
     }
 
     #[test]
-    fn any_delays_mix_to_finite_sound(steps in prop::collection::vec((0.0..0.05_f64, -0.999..30.0_f64, -2.0..2.0_f64), 1..8)) {
+    fn any_delays_mix_to_finite_sound(steps in prop::collection::vec((0.0..0.05_f64, -0.93..30.0_f64, -2.0..2.0_f64), 1..8)) {
         let (mut time, mut delay, mut text) = (0.0, 0.4, "start 1 0 1 0.4 1 0 siren\n".to_owned());
         for (index, (seconds, slope, gain)) in steps.iter().enumerate() {
             (time, delay) = (time + seconds, delay + slope * seconds);
             text += &format!("{} 1 {time} {gain} {delay} 1 0\n", if index + 1 == steps.len() { "end" } else { "key" });
         }
         prop_assert!(parse(text).unwrap().render().samples().iter().all(|it| it.abs() < 1.0));
-    }
-
-    #[test]
-    fn a_damaged_wav_file_is_read_or_refused(damage in prop::collection::vec((0..60_usize, any::<u8>()), 1..4), length in 0..120_usize) {
-        let mut bytes = b"RIFF\x64\0\0\0WAVEfmt \x10\0\0\0\x01\0\x01\0\x80\xbb\0\0\0\x77\x01\0\x02\0\x10\0data\x40\0\0\0".to_vec();
-        bytes.resize(108, 7);
-        damage.into_iter().for_each(|(at, byte)| bytes[at] = byte);
-        bytes.truncate(length.max(30) * 2);
-        prop_assert!(SoundClip::from_wav(&bytes).map_or(true, |it| it.samples().len() <= 108));
     }
 }
 
@@ -213,6 +206,10 @@ fn loam_mix_writes_48_khz_stereo_and_a_failure_keeps_the_old_file() {
             && message.contains("song.txt:1:19")
             && message.contains("WAV"),
         "{message}"
+    );
+    assert!(
+        !loam("start 1 0 1 0 1 0 ../out.wav").status.success(),
+        "it would overwrite its source"
     );
     assert_eq!(fs::read(&out).unwrap(), written);
 }
@@ -291,4 +288,34 @@ fn sound_material_files_may_omit_fields_and_faults_are_placed() {
     assert!(error.message().contains("`density`") && error.line() == 2, "{error}");
     let error = SoundMaterial::from_ron(b"(\n\n  poisson_ratio: 0.7)", "a").unwrap_err();
     assert_eq!((error.line(), error.column()), (3, 3), "{error}");
+}
+
+#[test]
+fn a_tape_that_starts_late_joins_a_script_in_its_place() {
+    let mut studio = Studio::new();
+    let script = parse("start 1 0 1 0.2 1 0.2 siren\nend 1 4 0.2 0.3 0.2 0.3").unwrap();
+    let handle = studio.world_mut().resource_mut::<Assets<SoundScript>>().add(script);
+    studio.spawn(ScriptPlayer(handle));
+    studio.run_for(1.0);
+    let late = studio.spawn(bevy_loam::sound::SoundTape::default());
+    studio.run_for(1.0);
+    let ([whole, _], [part, _]) = (studio.stereo(), channels(&studio.clip_of(late)));
+    assert!(error_db(&part[960..], |it| whole[48_960 + it].into()) < -60.0);
+}
+
+#[test]
+fn a_recorded_camera_cut_gets_an_excerpt_of_its_own() {
+    let mut studio = Studio::clear();
+    let (microphone, recorder) = (studio.microphone, studio.spawn(ScriptRecorder::default()));
+    studio.spawn((SoundEmitter::new(Prototype::siren()), Transform::from_xyz(5.0, 0.0, 0.0)));
+    studio.run(3.0, Frames::Even(60.0), |it, time| {
+        it.insert(microphone, Transform::from_xyz(0.0, 0.0, if time < 2.5 { 0.0 } else { 4.0 }))
+    });
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("cut.sounds");
+    studio.world().get::<ScriptRecorder>(recorder).unwrap().save(&path).unwrap();
+    let script = SoundScript::from_file(&path).unwrap().unwrap();
+    assert!(script.files()[1].ends_with("_2.wav"), "{:?}", script.files());
+    let ([heard, _], [mixed, _]) = (studio.stereo(), channels(&script.render()));
+    assert!(error_db(during(&mixed, 2.55, 2.95), |it| heard[122_400 + it].into()) < -60.0);
 }

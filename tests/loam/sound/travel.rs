@@ -97,7 +97,7 @@ fn a_body_spawned_and_struck_100_m_away_is_heard_late_and_quietly() {
             Transform::from_xyz(0.0, 0.0, distance),
         ));
         studio.strike(bar, 1.0);
-        studio.hear_until(1.0).split_off(800)
+        studio.hear_until(1.0)
     });
     assert_eq!(peak(during(&far, 0.0, 0.29)), 0.0);
     assert!((onset(&far, 0.01 * peak(&far)) - 100.0 / SPEED_OF_SOUND).abs() < 0.001);
@@ -250,4 +250,22 @@ fn sound_in_the_air_outlives_its_source() {
     assert_within(amplitude(during(&sound, 0.55, 0.7), 1000.0), TONE / 171.5, 0.005, "in flight");
     assert!(peak(during(&sound, 0.76, 1.2)) < 1e-6);
     assert_eq!(studio.gauge(&SoundDiagnostics::VOICES), 0);
+}
+
+#[test]
+fn a_fast_source_that_is_teleported_makes_no_click() {
+    let mut studio = Studio::new();
+    let car = studio.tone(1000.0, Vec3::ZERO);
+    studio.run(2.0, Frames::Even(60.0), |it, time| {
+        let x = CAR * time + if time < 1.0 { 60.0 } else { -150.0 };
+        it.insert(car, Transform::from_xyz(x as f32, 0.0, 5.0));
+    });
+    let [sound, _] = studio.stereo();
+    assert!(Spectrum::of(during(&sound, 0.9, 1.15)).impurity_db(1000.0, 500.0) < -45.0);
+    assert_within(
+        Spectrum::of(during(&sound, 1.2, 1.6)).strongest(),
+        1088.1,
+        0.003,
+        "pitch after it",
+    );
 }

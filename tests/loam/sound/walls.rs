@@ -88,6 +88,10 @@ fn a_screen_takes_what_maekawa_says_and_more_of_the_treble() {
         loss((Collider::cylinder(3.0, 0.1), Transform::from_xyz(10.0, 0.0, 0.0)), 200.0) < 0.3,
         "a post"
     );
+    assert!(
+        loss((Collider::capsule_y(0.5, 0.4), Transform::IDENTITY), 200.0) < 0.01,
+        "round the listener"
+    );
     assert!(loss((screen(3.0), Sensor), 200.0) < 0.01);
     assert!(loss((screen(3.0), LetsSoundThrough), 200.0) < 0.01);
 }

@@ -1,11 +1,13 @@
 //! Sounds before they are attached to anything: the paper's prototypes.
 
+mod presets;
+
 use std::{fmt, sync::Arc};
 
 use bevy::prelude::*;
 
 use super::{
-    Outline, Resonator, SoundClip, SoundForm, SoundMaterial,
+    Resonator, SoundClip,
     lanes::LANES,
     synthesis::{
         Control, Drive, Driven, Generator, SAMPLE_RATE, Synth,
@@ -50,7 +52,7 @@ enum Recipe {
     /// Waits for `Control::Grains`.
     Ground,
     /// Struck at once, or waits for strikes and rubs.
-    Body(Resonator, Option<Blow>),
+    Body(Resonator, Option<Box<Blow>>),
     Clip(SoundClip),
     #[cfg(feature = "audio")]
     Asset(Handle<bevy_kira_audio::AudioSource>),
@@ -92,17 +94,17 @@ impl Prototype {
 
     /// A rough surface sliding, as 1/f noise. It follows a speed.
     pub fn friction() -> Self {
-        Self::of(Recipe::Friction(Rub { load: 50.0, slip: 1.0, roughness: 1.0, ..default() }))
+        Self::of(Recipe::Friction(Rub { load: 1000.0, slip: 1.0, roughness: 1.0, ..default() }))
     }
 
     /// A creak or a bowed string, as an uneven sawtooth. It follows a speed, up to 0.35 m/s.
     pub fn stick_slip() -> Self {
-        Self::of(Recipe::Friction(Rub { load: 500.0, slip: 1.0, stick_slip: 1.0, ..default() }))
+        Self::of(Recipe::Friction(Rub { load: 5000.0, slip: 1.0, stick_slip: 1.0, ..default() }))
     }
 
     /// The rumble of a ball. It follows a speed.
     pub fn rolling() -> Self {
-        let rub = Rub { load: 50.0, roll: 1.0, turning: 1.6, roughness: 1.0, ..default() };
+        let rub = Rub { load: 1500.0, roll: 1.0, turning: 1.6, roughness: 1.0, ..default() };
         Self::of(Recipe::Friction(rub))
     }
 
@@ -132,7 +134,7 @@ impl Prototype {
         Self::checked(checks, || {
             let blow =
                 resonator.blow(Hit { point, impulse, contact_time: MALLET_TIME, speed: None });
-            Recipe::Body(resonator.clone(), Some(blow))
+            Recipe::Body(resonator.clone(), Some(blow.into()))
         })
     }
 
@@ -220,8 +222,27 @@ impl Prototype {
         assets: Option<&Assets<bevy_kira_audio::AudioSource>>,
     ) -> Option<Self> {
         let Recipe::Asset(handle) = &*self.recipe else { return Some(self.clone()) };
+        if assets.is_none() {
+            warn_once!("a recording cannot play without bevy_kira_audio's AudioPlugin");
+        }
         let recipe = Arc::new(Recipe::Recording(assets?.get(handle)?.sound.clone()));
         Some(Self { recipe, ..*self })
+    }
+
+    /// Whether its recording has been reloaded since it became `loaded`.
+    #[cfg(feature = "audio")]
+    pub(super) fn has_outdated(
+        &self,
+        loaded: &Self,
+        assets: Option<&Assets<bevy_kira_audio::AudioSource>>,
+    ) -> bool {
+        let (Recipe::Asset(handle), Recipe::Recording(old)) = (&*self.recipe, &*loaded.recipe)
+        else {
+            return false;
+        };
+        assets
+            .and_then(|it| it.get(handle))
+            .is_some_and(|it| !Arc::ptr_eq(&it.sound.frames, &old.frames))
     }
 
     pub(super) fn sample_rate(&self) -> u32 {
@@ -310,52 +331,6 @@ impl Prototype {
             _ => driven(Box::new(|_: &mut [f32], _| {})),
         }
     }
-
-    /// The sound that a script calls `name`.
-    pub(super) fn preset(name: &str) -> Option<Self> {
-        Some(match name {
-            "siren" => Self::siren(),
-            "bee" => Self::bee(),
-            "air" => Self::air(1.0).at_speed(25.0),
-            "friction" => Self::friction().at_speed(1.0),
-            "stick_slip" => Self::stick_slip().at_speed(0.1),
-            "rolling" => Self::rolling().at_speed(2.0),
-            "crunch" | "sand" => Self::crunch().at_speed(2.0),
-            "squelch" | "mud" => Self::squelch().at_speed(2.0),
-            "squeak" | "snow" => Self::squeak().at_speed(2.0),
-            _ => return Self::struck_preset(name),
-        })
-    }
-
-    /// A material, or a material and a form, such as `glass_shell`.
-    fn struck_preset(name: &str) -> Option<Self> {
-        let (material, form) = name.split_once('_').unwrap_or((name, "bar"));
-        let material = SoundMaterial::PRESETS.iter().find(|it| it.0 == material)?.1();
-        let (form, outline) = match form {
-            "string" => {
-                let stress = material.density * 286.0 * 286.0;
-                (SoundForm::String { stress }, Outline::Cuboid(vec3(0.65, 1e-3, 1e-3)))
-            }
-            "bar" => (SoundForm::Bar, Outline::Cuboid(vec3(0.4, 0.018, 0.04))),
-            "plate" => (SoundForm::Plate, Outline::Cuboid(vec3(0.32, 0.008, 0.23))),
-            "shell" => {
-                (SoundForm::Shell { wall: 0.004 }, Outline::Cylinder { radius: 0.06, length: 0.14 })
-            }
-            "solid" => (SoundForm::Solid, Outline::Cuboid(vec3(0.4, 0.15, 0.22))),
-            _ => return None,
-        };
-        let resonator = Resonator::new(&material, form, outline).ok()?;
-        let point = outline.size() * vec3(0.36, 0.45, 0.21);
-        let blow = resonator.blow(Hit {
-            point,
-            impulse: vec3(0.0, -0.1, 0.02),
-            contact_time: MALLET_TIME,
-            speed: None,
-        });
-        let peak =
-            blow.amplitudes.iter().map(|it| it.abs()).sum::<f32>() + blow.click + blow.rattle;
-        Some(Self::of(Recipe::Body(resonator, Some(blow.amplified(0.7 / peak)))))
-    }
 }
 
 fn rub_at(rub: Rub, speed: f32) -> Rub {
@@ -363,7 +338,7 @@ fn rub_at(rub: Rub, speed: f32) -> Rub {
 }
 
 fn grains_at(mix: Vec3, speed: f32) -> Grains {
-    Grains { mix, steady: 0.035 * speed.sqrt(), seconds: 1.0, speed, burst: 0.0 }
+    Grains { mix, steady: 0.05 * speed.sqrt(), seconds: 1.0, speed, burst: 0.0 }
 }
 
 impl fmt::Debug for Prototype {
