@@ -57,7 +57,7 @@ enum Recipe {
     #[cfg(feature = "audio")]
     Asset(Handle<bevy_kira_audio::AudioSource>),
     #[cfg(feature = "audio")]
-    Recording(kira::sound::static_sound::StaticSoundData),
+    Recording(Box<kira::sound::static_sound::StaticSoundData>),
     Custom(Factory),
     Invalid(InvalidSetting),
 }
@@ -225,7 +225,7 @@ impl Prototype {
         if assets.is_none() {
             warn_once!("a recording cannot play without bevy_kira_audio's AudioPlugin");
         }
-        let recipe = Arc::new(Recipe::Recording(assets?.get(handle)?.sound.clone()));
+        let recipe = Arc::new(Recipe::Recording(assets?.get(handle)?.sound.clone().into()));
         Some(Self { recipe, ..*self })
     }
 
