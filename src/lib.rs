@@ -31,6 +31,7 @@
 mod atomic_file;
 #[cfg(feature = "editor")]
 pub mod editor;
+pub mod gas;
 pub mod links;
 mod order;
 mod parallel;
@@ -41,9 +42,11 @@ mod ron_file;
 mod setting;
 pub mod sound;
 mod source_error;
+mod sphere_tree;
 mod stopwatch;
 pub mod terrain;
 mod text;
+pub mod wind;
 
 use bevy::app::{PluginGroup, PluginGroupBuilder};
 
@@ -55,6 +58,10 @@ pub mod prelude {
     pub use crate::editor::LoamEditorPlugin;
     pub use crate::{
         LoamPlugins,
+        gas::{
+            EmitterRegion, Gas, GasEmitter, GasFile, GasPlugin, GasQuery, GasSculpture,
+            GasSettings, GasSystems,
+        },
         sound::{
             Microphone, Prototype, Reflector, ScriptPlayer, SoundBody, SoundEmitter, SoundFinished,
             SoundForm, SoundMaterial, SoundMaterialFile, SoundPattern, SoundPlugin, SoundSettings,
@@ -64,9 +71,13 @@ pub mod prelude {
             ContactKind, HeightMap, Hills, Imprinter, Soil, SoilFiles, SoilMap, Terrain,
             TerrainContact, TerrainPlugin, TerrainQuery, TerrainSystems,
         },
+        wind::{
+            RadialWind, Turbulence, Updraft, Vortex, Wake, Wind, WindObstacle, WindPlugin,
+            WindQuery, WindRegion, WindSystems,
+        },
     };
     #[cfg(feature = "physics")]
-    pub use crate::{sound::LetsSoundThrough, terrain::IgnoresTerrain};
+    pub use crate::{sound::LetsSoundThrough, terrain::IgnoresTerrain, wind::WindDrag};
 }
 
 /// Every plugin of the crate but the editor.
@@ -80,6 +91,8 @@ impl PluginGroup for LoamPlugins {
     fn build(self) -> PluginGroupBuilder {
         PluginGroupBuilder::start::<Self>()
             .add(terrain::TerrainPlugin)
+            .add(wind::WindPlugin)
+            .add(gas::GasPlugin)
             .add(sound::SoundPlugin)
             .add(links::TerrainSoundPlugin)
     }

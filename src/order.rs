@@ -7,11 +7,12 @@ use bevy::prelude::*;
 pub(crate) enum Turn {
     Ground,
     Links,
+    Gas,
     Sound,
 }
 
 /// Any number of plugins may ask for this.
 pub(crate) fn configure(app: &mut App) {
-    let turns = (Turn::Ground, Turn::Links, Turn::Sound);
+    let turns = (Turn::Ground, Turn::Links, Turn::Gas, Turn::Sound);
     app.configure_sets(PostUpdate, turns.chain().after(TransformSystems::Propagate));
 }

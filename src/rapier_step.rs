@@ -4,17 +4,22 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_rapier3d::{
     plugin::{PhysicsSet, SimulationToRenderTime},
     prelude::{RapierConfiguration, TimestepMode},
+    rapier::dynamics::RigidBody,
 };
 
 /// The turns that the domains take around Rapier's step, in order.
 #[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum AroundStep {
-    /// Adds forces and joints.
+    /// The air adds its forces.
+    Blow,
+    /// The ground adds its forces and joints.
     Push,
     /// Sees the bodies just as the step will find them.
     Watch,
-    /// After the step: takes back what was added.
+    /// After the step: the ground takes back what it added.
     Repay,
+    /// So does the air.
+    Calm,
     /// Sees what the step did.
     Measure,
 }
@@ -30,12 +35,20 @@ pub(crate) fn join(app: &mut App, add_systems: fn(&mut Schedule)) {
         let has_step = |it: &Schedule| it.graph().system_sets.contains(StepSimulation);
         for (_, schedule) in schedules.iter_mut().filter(|it| has_step(it.1)) {
             add_systems(schedule.configure_sets((
-                (Push, Watch).chain().after(SyncBackend).before(StepSimulation),
-                (Repay, Measure).chain().after(StepSimulation).before(Writeback),
+                (Blow, Push, Watch).chain().after(SyncBackend).before(StepSimulation),
+                (Repay, Calm, Measure).chain().after(StepSimulation).before(Writeback),
             )));
         }
     };
     app.add_systems(PreStartup, join.in_set(Joining).ambiguous_with(Joining));
+}
+
+/// Gives a body back the force and torque that the game had put on it.
+pub(crate) fn set_forces(body: &mut RigidBody, force: Vec3, torque: Vec3) {
+    body.reset_forces(false);
+    body.reset_torques(false);
+    body.add_force(force, false);
+    body.add_torque(torque, false);
 }
 
 /// How far Rapier is about to advance.

@@ -1,8 +1,12 @@
 //! Reads a description from a RON file, with errors that point into the file.
 
-use std::{io, ops::Range};
+use std::{marker::PhantomData, ops::Range};
 
-use bevy::asset::{AsyncReadExt, io::Reader};
+use bevy::{
+    asset::{AssetLoader, AssetTrackingSystems, AsyncReadExt, LoadContext, io::Reader},
+    ecs::component::Mutable,
+    prelude::*,
+};
 use serde::de::DeserializeOwned;
 
 use crate::{InvalidSetting, SourceError, text};
@@ -27,11 +31,83 @@ pub(crate) fn parse<T: DeserializeOwned>(
     Ok(value)
 }
 
-/// Reads no more of an asset than [`parse`] needs to accept or refuse it.
-pub(crate) async fn read(reader: &mut dyn Reader) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).await?;
-    Ok(bytes)
+/// A description that is also an asset.
+pub(crate) trait RonAsset: Asset + Sized {
+    const EXTENSION: &[&str];
+
+    fn read(bytes: &[u8], path: &str) -> Result<Self, SourceError>;
+}
+
+#[derive(TypePath)]
+struct Loader<T>(PhantomData<T>);
+
+impl<T: RonAsset> AssetLoader for Loader<T> {
+    type Asset = T;
+    type Settings = ();
+    type Error = BevyError;
+
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        _: &(),
+        context: &mut LoadContext<'_>,
+    ) -> Result<T, BevyError> {
+        let mut bytes = Vec::new();
+        reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).await?;
+        Ok(T::read(&bytes, &context.path().to_string())?)
+    }
+
+    fn extensions(&self) -> &[&str] {
+        T::EXTENSION
+    }
+}
+
+pub(crate) fn asset<T: RonAsset>(app: &mut App) {
+    app.init_asset::<T>().register_asset_loader(Loader::<T>(PhantomData));
+}
+
+/// Also keeps each component `T` equal to the asset that a `File` on its entity names.
+pub(crate) fn component_from_file<T, File>(app: &mut App)
+where
+    T: RonAsset + Component<Mutability = Mutable> + Clone,
+    File: Component + AsRef<Handle<T>>,
+{
+    let follow = |mut events: MessageReader<AssetEvent<T>>,
+                  assets: Res<Assets<T>>,
+                  mut owners: Query<(Ref<File>, &mut T)>| {
+        let loaded = loaded(&mut events);
+        for (file, mut value) in &mut owners {
+            let handle = AsRef::<Handle<T>>::as_ref(&*file);
+            let is_news = file.is_changed() || loaded.contains(&handle.id());
+            if let Some(asset) = is_news.then(|| assets.get(handle)).flatten() {
+                *value = asset.clone();
+            }
+        }
+    };
+    app.add_plugins(asset::<T>).add_systems(PreUpdate, follow.after(AssetTrackingSystems));
+}
+
+/// The assets that have been loaded or changed.
+pub(crate) fn loaded<T: Asset>(events: &mut MessageReader<AssetEvent<T>>) -> Vec<AssetId<T>> {
+    let id = |event: &AssetEvent<T>| match event {
+        AssetEvent::Added { id } | AssetEvent::Modified { id } => Some(*id),
+        _ => None,
+    };
+    events.read().filter_map(id).collect()
+}
+
+/// Writes a colour as `(red, green, blue)`.
+pub(crate) mod rgb {
+    use bevy::color::{ColorToComponents, Srgba};
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(color: &Srgba, serializer: S) -> Result<S::Ok, S::Error> {
+        color.to_f32_array_no_alpha().serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Srgba, D::Error> {
+        Deserialize::deserialize(deserializer).map(Srgba::from_f32_array_no_alpha)
+    }
 }
 
 /// Where a field such as `look.roughness` is named. RON keeps no places once it has parsed.

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use bevy::{ecs::entity::Entity, log::error};
+
 /// A setting that is not a number, or lies outside its range.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[error("`{name}` is {value}, but must be from {} to {}", range.start(), range.end())]
@@ -51,3 +53,25 @@ macro_rules! parameters {
 }
 
 pub(crate) use parameters;
+
+/// Reports an invalid setting once, however many frames it lasts.
+#[derive(Default, Debug, Clone)]
+pub(crate) struct Fault(bool);
+
+impl Fault {
+    pub fn passes(
+        &mut self,
+        what: &str,
+        entity: Option<Entity>,
+        check: Result<(), InvalidSetting>,
+    ) -> bool {
+        match (&check, entity) {
+            _ if self.0 => {}
+            (Err(error), Some(entity)) => error!("{what} of {entity}: {error}"),
+            (Err(error), None) => error!("{what}: {error}"),
+            (Ok(()), _) => {}
+        }
+        self.0 = check.is_err();
+        check.is_ok()
+    }
+}

@@ -16,7 +16,7 @@ mod rider;
 mod sounds;
 
 use bevy::prelude::*;
-use bevy_loam::prelude::*;
+use bevy_loam::editor::EditorPanel;
 
 const CONTROLS: &[(&str, &str)] = &[
     ("W S / Up Down", "Throttle and brake"),
@@ -31,9 +31,7 @@ const CONTROLS: &[(&str, &str)] = &[
 fn main() -> AppExit {
     let mut app = harness::app("biker", CONTROLS);
     let options = app.world().resource::<harness::Options>().clone();
-    if !options.headless {
-        app.add_plugins(LoamEditorPlugin).add_systems(Update, toggle_editor);
-    }
+    harness::editor(&mut app, EditorPanel::Terrain);
     app.insert_resource(course::Course::new(options.seed))
         .insert_resource(camera::View(options.view))
         .add_plugins((race::plugin, sounds::plugin))
@@ -43,11 +41,4 @@ fn main() -> AppExit {
             camera::follow.after(rider::hold_on).before(TransformSystems::Propagate),
         )
         .run()
-}
-
-fn toggle_editor(
-    keys: Res<ButtonInput<KeyCode>>,
-    mut editor: ResMut<bevy_loam::editor::LoamEditor>,
-) {
-    editor.open ^= keys.just_pressed(KeyCode::KeyE);
 }

@@ -10,10 +10,7 @@ mod stairs;
 mod things;
 
 use bevy::prelude::*;
-use bevy_loam::{
-    editor::{EditorPanel, LoamEditor},
-    prelude::*,
-};
+use bevy_loam::{editor::EditorPanel, prelude::*};
 use bevy_rapier3d::prelude::*;
 use kit::scatter;
 use things::THINGS;
@@ -36,15 +33,7 @@ struct Thrower {
 
 fn main() -> AppExit {
     let mut app = harness::app("collisions", CONTROLS);
-    if !app.world().resource::<harness::Options>().headless {
-        app.add_plugins(LoamEditorPlugin).add_systems(
-            Update,
-            |keys: Res<ButtonInput<KeyCode>>, mut editor: ResMut<LoamEditor>| {
-                editor.open ^= keys.just_pressed(KeyCode::KeyE)
-            },
-        );
-        app.world_mut().resource_mut::<LoamEditor>().panel = EditorPanel::Sound;
-    }
+    harness::editor(&mut app, EditorPanel::Sound);
     app.insert_resource(Thrower { is_streaming: true, next_at: 0.0, thrown: Vec::new(), count: 0 })
         .add_systems(Startup, (setup, stairs::build))
         .add_systems(Update, throw)

@@ -1,4 +1,4 @@
-//! Starts the clock once the ground is ready, stops it on time, and takes the screenshot.
+//! Starts the clock once the ground and the wind are ready, stops it on time, and takes the screenshot.
 
 use std::sync::{
     Arc,
@@ -62,13 +62,14 @@ fn is_over(options: Res<Options>, time: Res<Time<Virtual>>) -> bool {
     time.elapsed_secs() > 0.0 && options.seconds.is_some_and(|it| time.elapsed_secs() >= it - 1e-3)
 }
 
-/// The scene then runs the same however long its ground took to build.
+/// The scene then runs the same however long its ground and its turbulence took to make.
 fn run_clock(
     terrains: Query<Entity, With<Terrain>>,
-    ground: TerrainQuery,
+    (ground, wind): (TerrainQuery, WindQuery),
     mut time: ResMut<Time<Virtual>>,
 ) {
     if time.elapsed().is_zero()
+        && wind.is_ready()
         && terrains.iter().all(|it| ground.with_ground(it, |_| ()).is_some())
     {
         time.unpause();

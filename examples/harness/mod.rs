@@ -17,7 +17,10 @@ use bevy::{
     winit::WinitPlugin,
 };
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
-use bevy_loam::prelude::*;
+use bevy_loam::{
+    editor::{EditorPanel, LoamEditor},
+    prelude::*,
+};
 use bevy_rapier3d::prelude::*;
 use clap::Parser;
 
@@ -99,6 +102,8 @@ pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
             show_controls(contexts, controls)
         });
     }
+    let mut gas = GasSettings::default();
+    gas.seed = options.seed.into();
     app.insert_resource(options)
         .insert_resource(Time::<Virtual>::from_max_delta(Duration::from_secs_f32(LONGEST_STEP)))
         .insert_resource(TimestepMode::Variable {
@@ -106,9 +111,22 @@ pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
             time_scale: 1.0,
             substeps: 1,
         })
+        .insert_resource(gas)
         .add_plugins((RapierPhysicsPlugin::<NoUserData>::default(), LoamPlugins))
         .add_plugins((sky::plugin, ending::plugin, report::plugin, recording::plugin));
     app
+}
+
+/// Adds the editor, open at `panel`, for the E key to show and hide.
+#[allow(dead_code, reason = "not every example has it")]
+pub fn editor(app: &mut App, panel: EditorPanel) {
+    let toggle = |keys: Res<ButtonInput<KeyCode>>, mut editor: ResMut<LoamEditor>| {
+        editor.open ^= keys.just_pressed(KeyCode::KeyE);
+    };
+    if !app.world().resource::<Options>().headless {
+        app.add_plugins(LoamEditorPlugin).add_systems(Update, toggle);
+        app.world_mut().resource_mut::<LoamEditor>().panel = panel;
+    }
 }
 
 fn options(name: &str) -> Options {

@@ -12,9 +12,11 @@ use bevy::{
     prelude::*,
 };
 use bevy_loam::{
+    gas::GasDiagnostics,
     prelude::*,
     sound::SoundDiagnostics,
     terrain::{Ground, TerrainDiagnostics},
+    wind::WindDiagnostics,
 };
 use bevy_rapier3d::prelude::RigidBody;
 use serde_json::json;
@@ -26,7 +28,9 @@ use super::Options;
 struct History(Vec<Vec<f64>>);
 
 fn diagnostic_paths() -> impl Iterator<Item = &'static DiagnosticPath> {
-    [TerrainDiagnostics::ALL, SoundDiagnostics::ALL].into_iter().flatten()
+    [TerrainDiagnostics::ALL, WindDiagnostics::ALL, GasDiagnostics::ALL, SoundDiagnostics::ALL]
+        .into_iter()
+        .flatten()
 }
 
 pub fn plugin(app: &mut App) {
@@ -54,7 +58,7 @@ fn save(
     (options, time): (Res<Options>, Res<Time>),
     mut history: ResMut<History>,
     (terrains, ground): (Query<Entity, With<Terrain>>, TerrainQuery),
-    bodies: Query<&Transform, With<RigidBody>>,
+    (bodies, gas): (Query<&Transform, With<RigidBody>>, GasQuery),
     mut exit: MessageWriter<AppExit>,
 ) {
     if let Some(path) = &options.report {
@@ -64,6 +68,8 @@ fn save(
             bodies.iter().map(|it| it.translation.to_array().map(f32::to_bits)).collect();
         places.sort_unstable();
         places.hash(&mut hasher);
+        gas.blobs()
+            .for_each(|(_, blob)| blob.centre.to_array().map(f32::to_bits).hash(&mut hasher));
 
         let mut report = json!({
             "seconds": time.elapsed_secs_f64(),

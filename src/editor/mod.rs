@@ -1,9 +1,11 @@
 //! egui panels for tuning a running game.
 
+mod gas;
 mod sound;
 mod sound_plots;
 mod terrain;
 mod widgets;
+mod wind;
 
 use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
@@ -35,6 +37,10 @@ impl Default for LoamEditor {
 pub enum EditorPanel {
     /// Edits soils.
     Terrain,
+    /// Edits sources of wind, and plots the spectrum of their turbulence.
+    Wind,
+    /// Edits gases and their emitters.
+    Gas,
     /// Strikes bodies, and edits their materials.
     Sound,
 }
@@ -49,8 +55,16 @@ impl Plugin for LoamEditorPlugin {
 }
 
 /// A panel is missing if its plugin is.
-type Panels<'w, 's> =
-    ParamSet<'w, 's, (terrain::Panel<'static, 'static>, Option<sound::Panel<'static, 'static>>)>;
+type Panels<'w, 's> = ParamSet<
+    'w,
+    's,
+    (
+        terrain::Panel<'static, 'static>,
+        Option<sound::Panel<'static, 'static>>,
+        Option<wind::Panel<'static, 'static>>,
+        Option<gas::Panel<'static, 'static>>,
+    ),
+>;
 
 fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: Panels) {
     let Ok(context) = contexts.ctx_mut() else { return };
@@ -62,11 +76,15 @@ fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: 
         .show(context, |ui| {
             ui.horizontal(|ui| {
                 ui.selectable_value(panel, EditorPanel::Terrain, "Terrain");
+                ui.selectable_value(panel, EditorPanel::Wind, "Wind");
+                ui.selectable_value(panel, EditorPanel::Gas, "Gas");
                 ui.selectable_value(panel, EditorPanel::Sound, "Sound");
             });
             ui.separator();
             match panel {
                 EditorPanel::Terrain => panels.p0().show(ui),
+                EditorPanel::Wind => panels.p2().into_iter().for_each(|mut it| it.show(ui)),
+                EditorPanel::Gas => panels.p3().into_iter().for_each(|mut it| it.show(ui)),
                 EditorPanel::Sound => panels.p1().into_iter().for_each(|mut it| it.show(ui)),
             }
         });

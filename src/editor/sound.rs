@@ -55,11 +55,7 @@ impl Panel<'_, '_> {
             .clamping(egui::SliderClamping::Edits);
         ui.add(volume.suffix(" dB").text("master volume"));
         self.settings.set_if_neq(settings);
-        if let Some((config, _)) =
-            self.gizmos.as_mut().and_then(|it| it.get_config_mut::<SoundGizmos>())
-        {
-            ui.checkbox(&mut config.enabled, "Show paths");
-        }
+        widgets::gizmo_switch::<SoundGizmos>(ui, &mut self.gizmos, "Show paths");
         ui.separator();
         match self.choose_body(ui) {
             Some(body) => self.show_mallet(ui, body),

@@ -2,9 +2,10 @@
 
 use bevy::math::ops;
 use bevy_egui::egui::{Color32, Ui};
-use egui_plot::{GridMark, Line, Plot, PlotPoint, PlotPoints};
+use egui_plot::{GridMark, Line, PlotPoint, PlotPoints};
 use rustfft::{FftPlanner, num_complex::Complex};
 
+use super::widgets::plot;
 use crate::sound::{Prototype, SAMPLE_RATE};
 
 const SAMPLES: usize = 1 << 16;
@@ -29,16 +30,6 @@ impl Plots {
     }
 
     pub fn show(&self, ui: &mut Ui) {
-        let plot = |name: &'static str| {
-            Plot::new(name)
-                .width(310.0)
-                .height(125.0)
-                .allow_drag(false)
-                .allow_zoom(false)
-                .allow_scroll(false)
-                .allow_boxed_zoom(false)
-                .y_axis_min_width(30.0)
-        };
         ui.label("Waveform at 1 m, against milliseconds");
         plot("waveform").show(ui, |plot| {
             plot.line(

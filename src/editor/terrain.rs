@@ -19,10 +19,11 @@ pub(super) struct Panel<'w, 's> {
 impl Panel<'_, '_> {
     pub fn show(&mut self, ui: &mut Ui) {
         self.show_costs(ui);
-        let config = self.gizmos.as_mut().and_then(|it| it.get_config_mut::<TerrainGizmos>());
-        if let Some((config, _)) = config {
-            ui.checkbox(&mut config.enabled, "Show live tiles and contacts");
-        }
+        widgets::gizmo_switch::<TerrainGizmos>(
+            ui,
+            &mut self.gizmos,
+            "Show live tiles and contacts",
+        );
         for (name, only_soil, map) in &mut self.terrains {
             ui.separator();
             ui.push_id(name.entity, |ui| {
@@ -85,8 +86,8 @@ fn edit_soil(ui: &mut Ui, mut stored: Mut<Soil>) {
         let header = egui::CollapsingHeader::new(title).default_open(group == "imprint");
         header.show(ui, |ui| {
             if group == "look" {
-                color_picker(ui, &mut soil.look.color, "color");
-                color_picker(ui, &mut soil.look.disturbed_color, "disturbed color");
+                widgets::color_picker(ui, &mut soil.look.color, "color");
+                widgets::color_picker(ui, &mut soil.look.disturbed_color, "disturbed color");
             }
             sliders(ui, &mut soil, group);
         });
@@ -101,14 +102,4 @@ fn sliders(ui: &mut Ui, soil: &mut Soil, group: &str) {
             widgets::slider(ui, parameter);
         }
     }
-}
-
-fn color_picker(ui: &mut Ui, color: &mut Srgba, label: &str) {
-    ui.horizontal(|ui| {
-        let mut bytes = color.to_u8_array_no_alpha();
-        if ui.color_edit_button_srgb(&mut bytes).changed() {
-            *color = Srgba::from_u8_array_no_alpha(bytes);
-        }
-        ui.label(label);
-    });
 }

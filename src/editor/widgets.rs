@@ -1,7 +1,11 @@
 //! Widgets that every panel uses.
 
-use bevy::diagnostic::{DiagnosticPath, DiagnosticsStore};
+use bevy::{
+    diagnostic::{DiagnosticPath, DiagnosticsStore},
+    prelude::*,
+};
 use bevy_egui::egui::{self, Ui};
+use egui_plot::Plot;
 
 use crate::setting::Parameter;
 
@@ -12,7 +16,7 @@ pub fn slider(ui: &mut Ui, parameter: Parameter) {
     let mut slider = egui::Slider::new(parameter.value, parameter.range)
         .clamping(egui::SliderClamping::Edits)
         .logarithmic(is_wide)
-        .smallest_positive(if is_extreme { 1e-9 } else { 1e-6 });
+        .smallest_positive(if is_extreme { 1e-11 } else { 1e-6 });
     if is_extreme {
         slider = slider.custom_formatter(|value, _| format!("{value:.2e}"));
     }
@@ -31,4 +35,65 @@ pub fn gauges(ui: &mut Ui, diagnostics: &DiagnosticsStore, gauges: &[Gauge]) {
             ui.end_row();
         }
     });
+}
+
+pub fn color_picker(ui: &mut Ui, color: &mut Srgba, label: &str) {
+    ui.horizontal(|ui| {
+        let mut bytes = color.to_u8_array_no_alpha();
+        if ui.color_edit_button_srgb(&mut bytes).changed() {
+            *color = Srgba::from_u8_array_no_alpha(bytes);
+        }
+        ui.label(label);
+    });
+}
+
+/// A slider for a number that has no table of ranges.
+pub fn number(
+    ui: &mut Ui,
+    name: &'static str,
+    value: &mut f32,
+    range: std::ops::RangeInclusive<f32>,
+) {
+    slider(ui, Parameter { name, value, range });
+}
+
+/// Edits a copy, so that only a true change marks the component as changed.
+pub fn edit<T: Clone + PartialEq>(stored: Option<Mut<T>>, show: impl FnOnce(&mut T)) {
+    if let Some(mut stored) = stored {
+        let mut copy = stored.clone();
+        show(&mut copy);
+        stored.set_if_neq(copy);
+    }
+}
+
+/// A list from which to choose one entity. The first is chosen until another is.
+pub fn choose(
+    ui: &mut Ui,
+    label: &str,
+    chosen: &mut Option<Entity>,
+    all: &[(Entity, String)],
+) -> Option<Entity> {
+    let (entity, name) = all.iter().find(|it| Some(it.0) == *chosen).or(all.first())?;
+    *chosen = Some(*entity);
+    egui::ComboBox::from_label(label).selected_text(name).show_ui(ui, |ui| {
+        all.iter().for_each(|(entity, name)| _ = ui.selectable_value(chosen, Some(*entity), name));
+    });
+    *chosen
+}
+
+/// A checkbox for a group of gizmos.
+pub fn gizmo_switch<T: GizmoConfigGroup>(
+    ui: &mut Ui,
+    store: &mut Option<ResMut<GizmoConfigStore>>,
+    label: &str,
+) {
+    if let Some((config, _)) = store.as_mut().and_then(|it| it.get_config_mut::<T>()) {
+        ui.checkbox(&mut config.enabled, label);
+    }
+}
+
+/// A plot that stays as it is laid out.
+pub fn plot(name: &'static str) -> Plot<'static> {
+    let plot = Plot::new(name).width(310.0).height(125.0).y_axis_min_width(30.0);
+    plot.allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false)
 }

@@ -1,15 +1,12 @@
 //! What a sounding body is made of.
 
-use bevy::{
-    asset::{AssetLoader, LoadContext, io::Reader},
-    prelude::*,
-};
+use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::SoundBody;
 use crate::{
     InvalidSetting, SourceError,
-    ron_file::{self, preset},
+    ron_file::{self, RonAsset, preset},
     setting::{Parameter, parameters},
 };
 
@@ -138,26 +135,11 @@ impl SoundMaterial {
     }
 }
 
-#[derive(Default, TypePath)]
-pub(super) struct MaterialLoader;
+impl RonAsset for SoundMaterial {
+    const EXTENSION: &[&str] = &["sound.ron"];
 
-impl AssetLoader for MaterialLoader {
-    type Asset = SoundMaterial;
-    type Settings = ();
-    type Error = BevyError;
-
-    async fn load(
-        &self,
-        reader: &mut dyn Reader,
-        _: &(),
-        context: &mut LoadContext<'_>,
-    ) -> Result<SoundMaterial, BevyError> {
-        let bytes = ron_file::read(reader).await?;
-        Ok(SoundMaterial::from_ron(&bytes, &context.path().to_string())?)
-    }
-
-    fn extensions(&self) -> &[&str] {
-        &["sound.ron"]
+    fn read(bytes: &[u8], path: &str) -> Result<Self, SourceError> {
+        Self::from_ron(bytes, path)
     }
 }
 
@@ -168,22 +150,8 @@ impl AssetLoader for MaterialLoader {
 #[require(SoundMaterial)]
 pub struct SoundMaterialFile(pub Handle<SoundMaterial>);
 
-pub(super) fn follow_files(
-    mut events: MessageReader<AssetEvent<SoundMaterial>>,
-    assets: Res<Assets<SoundMaterial>>,
-    mut bodies: Query<(Ref<SoundMaterialFile>, &mut SoundMaterial)>,
-) {
-    let loaded: Vec<_> = events
-        .read()
-        .filter_map(|event| match event {
-            AssetEvent::Added { id } | AssetEvent::Modified { id } => Some(*id),
-            _ => None,
-        })
-        .collect();
-    for (file, mut material) in &mut bodies {
-        let is_news = file.is_changed() || loaded.contains(&file.0.id());
-        if let Some(asset) = is_news.then(|| assets.get(&file.0)).flatten() {
-            *material = asset.clone();
-        }
+impl AsRef<Handle<SoundMaterial>> for SoundMaterialFile {
+    fn as_ref(&self) -> &Handle<SoundMaterial> {
+        &self.0
     }
 }

@@ -72,7 +72,10 @@ pub(crate) use self::{
     scene::touches::{Action, Touch, Touches},
     synthesis::granular::Grains,
 };
-use crate::order::{self, Turn};
+use crate::{
+    order::{self, Turn},
+    ron_file,
+};
 
 /// Makes, carries and plays sound. Add it after `DefaultPlugins`, or after `AssetPlugin` in a
 /// headless app. The game may add `bevy_kira_audio`'s plugin too, and has to for recordings.
@@ -106,9 +109,8 @@ impl Plugin for SoundPlugin {
     fn build(&self, app: &mut App) {
         use Phase::*;
         order::configure(app);
-        app.init_asset::<SoundMaterial>()
+        app.add_plugins(ron_file::component_from_file::<SoundMaterial, SoundMaterialFile>)
             .init_asset::<SoundScript>()
-            .init_asset_loader::<material::MaterialLoader>()
             .init_asset_loader::<script::loader::ScriptLoader>()
             .register_type::<SoundSettings>()
             .register_type::<SoundMaterial>()
@@ -136,7 +138,6 @@ impl Plugin for SoundPlugin {
                         .in_set(SoundSystems::Render),
                 ),
             )
-            .add_systems(PreUpdate, material::follow_files.after(bevy::asset::AssetTrackingSystems))
             .add_systems(FixedFirst, places::begin_strides.run_if(has_microphone))
             .add_systems(FixedLast, places::end_strides.run_if(has_microphone))
             .add_systems(

@@ -6,7 +6,7 @@ use super::{
     mixer::cue::{Change, Cue},
     propagation::Stage,
 };
-use crate::setting::{InvalidSetting, check};
+use crate::setting::{Fault, InvalidSetting, check};
 
 /// Settings for all sound. They may be changed at any time. Invalid ones are reported, and the last
 /// valid ones stay in force.
@@ -108,26 +108,4 @@ pub(super) fn apply(
         stage.cues.push(Cue::Change(Change::Volume { time, gain: settings.gain() }));
     }
     stage.settings = settings.clone();
-}
-
-/// Reports an invalid setting once, however many frames it lasts.
-#[derive(Default, Debug, Clone)]
-pub(super) struct Fault(bool);
-
-impl Fault {
-    pub fn passes(
-        &mut self,
-        what: &str,
-        entity: Option<Entity>,
-        check: Result<(), InvalidSetting>,
-    ) -> bool {
-        match (&check, entity) {
-            _ if self.0 => {}
-            (Err(error), Some(entity)) => error!("{what} of {entity}: {error}"),
-            (Err(error), None) => error!("{what}: {error}"),
-            (Ok(()), _) => {}
-        }
-        self.0 = check.is_err();
-        check.is_ok()
-    }
 }

@@ -40,7 +40,10 @@ pub use self::{
     soil_file::SoilFiles,
     soil_map::SoilMap,
 };
-use crate::order::{self, Turn};
+use crate::{
+    order::{self, Turn},
+    ron_file,
+};
 
 /// Simulates and draws every [`Terrain`]. Add it after `DefaultPlugins`, or after `AssetPlugin`
 /// in a headless app.
@@ -66,9 +69,8 @@ pub enum TerrainSystems {
 
 impl Plugin for TerrainPlugin {
     fn build(&self, app: &mut App) {
-        app.init_asset::<Soil>()
+        app.add_plugins(ron_file::asset::<Soil>)
             .init_asset::<HeightMap>()
-            .init_asset_loader::<soil_file::SoilLoader>()
             .init_asset_loader::<height_map::HeightMapLoader>()
             .register_type::<Terrain>()
             .register_type::<Soil>()

@@ -5,7 +5,10 @@ use std::f32::consts::FRAC_PI_2;
 use bevy::{math::ops, prelude::*};
 use serde::{Deserialize, Serialize};
 
-use crate::setting::{InvalidSetting, Parameter, parameters};
+use crate::{
+    ron_file::rgb,
+    setting::{InvalidSetting, Parameter, parameters},
+};
 
 /// A ground material: how it takes prints, bears weight, sprays, looks and sounds.
 ///
@@ -131,19 +134,6 @@ pub struct SoilSound {
     pub squelch: f32,
     /// Crystals sticking and slipping.
     pub squeak: f32,
-}
-
-mod rgb {
-    use bevy::color::{ColorToComponents, Srgba};
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    pub fn serialize<S: Serializer>(color: &Srgba, serializer: S) -> Result<S::Ok, S::Error> {
-        color.to_f32_array_no_alpha().serialize(serializer)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Srgba, D::Error> {
-        Deserialize::deserialize(deserializer).map(Srgba::from_f32_array_no_alpha)
-    }
 }
 
 impl Default for Soil {

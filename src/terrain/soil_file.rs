@@ -1,14 +1,11 @@
 //! Soils as RON files: the presets, the loader, and keeping a terrain in step with its files.
 
-use bevy::{
-    asset::{AssetLoader, LoadContext, io::Reader},
-    prelude::*,
-};
+use bevy::prelude::*;
 
 use super::{Soil, SoilMap};
 use crate::{
     SourceError,
-    ron_file::{self, preset},
+    ron_file::{self, RonAsset, preset},
 };
 
 impl Soil {
@@ -34,26 +31,11 @@ impl Soil {
     }
 }
 
-#[derive(Default, TypePath)]
-pub(super) struct SoilLoader;
+impl RonAsset for Soil {
+    const EXTENSION: &[&str] = &["soil.ron"];
 
-impl AssetLoader for SoilLoader {
-    type Asset = Soil;
-    type Settings = ();
-    type Error = BevyError;
-
-    async fn load(
-        &self,
-        reader: &mut dyn Reader,
-        _: &(),
-        context: &mut LoadContext<'_>,
-    ) -> Result<Soil, BevyError> {
-        let bytes = ron_file::read(reader).await?;
-        Ok(Soil::from_ron(&bytes, &context.path().to_string())?)
-    }
-
-    fn extensions(&self) -> &[&str] {
-        &["soil.ron"]
+    fn read(bytes: &[u8], path: &str) -> Result<Self, SourceError> {
+        Self::from_ron(bytes, path)
     }
 }
 
@@ -70,13 +52,7 @@ pub(super) fn follow_soil_files(
     assets: Res<Assets<Soil>>,
     mut terrains: Query<(Ref<SoilFiles>, &mut Soil, Option<&mut SoilMap>)>,
 ) {
-    let loaded: Vec<_> = events
-        .read()
-        .filter_map(|event| match event {
-            AssetEvent::Added { id } | AssetEvent::Modified { id } => Some(*id),
-            _ => None,
-        })
-        .collect();
+    let loaded = ron_file::loaded(&mut events);
     for (files, mut only_soil, mut map) in &mut terrains {
         for (index, handle) in files.0.iter().enumerate() {
             let is_news = files.is_changed() || loaded.contains(&handle.id());

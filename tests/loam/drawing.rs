@@ -28,10 +28,14 @@ use crate::{
     world::*,
 };
 
-const PIXELS: u32 = 192;
+pub const PIXELS: u32 = 192;
 const MAGENTA: Color = Color::linear_rgb(1.0, 0.0, 1.0);
 
-fn drawing_world() -> TestWorld {
+pub fn drawing_world() -> TestWorld {
+    drawing_world_with(|_: &mut App| {})
+}
+
+pub fn drawing_world_with(extra: impl Plugin) -> TestWorld {
     let plugins = DefaultPlugins
         .set(WindowPlugin {
             primary_window: None,
@@ -44,19 +48,19 @@ fn drawing_world() -> TestWorld {
         .disable::<LogPlugin>()
         .disable::<PipelinedRenderingPlugin>();
     let mut app = App::new();
-    app.add_plugins(plugins);
+    app.add_plugins((plugins, extra));
     let mut world = TestWorld::around(app, Timestep::Default);
     world.insert_resource(ClearColor(MAGENTA));
     world
 }
 
-fn camera(world: &mut TestWorld, extra: impl Bundle) -> Entity {
+pub fn camera(world: &mut TestWorld, extra: impl Bundle) -> Entity {
     let image = Image::new_target_texture(PIXELS, PIXELS, TextureFormat::Rgba8UnormSrgb, None);
     let target = RenderTarget::from(world.world_mut().resource_mut::<Assets<Image>>().add(image));
     world.spawn((Camera3d::default(), target, Tonemapping::None, DebandDither::Disabled, extra))
 }
 
-fn picture(world: &mut TestWorld, camera: Entity) -> Vec<[u8; 4]> {
+pub fn picture(world: &mut TestWorld, camera: Entity) -> Vec<[u8; 4]> {
     (0..3).for_each(|_| world.update());
     let (sender, receiver) = mpsc::channel();
     let shot = Screenshot(world.get::<RenderTarget>(camera));

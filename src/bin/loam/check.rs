@@ -7,6 +7,7 @@ use std::{
 };
 
 use bevy_loam::{
+    gas::Gas,
     sound::{SoundClip, SoundMaterial},
     terrain::{HeightMap, RawFormat, Soil},
 };
@@ -46,6 +47,10 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
             let material = SoundMaterial::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
             return Ok(format!("a sound material, of {} kg/m³", material.density));
         }
+        Some("ron") if name.to_ascii_lowercase().ends_with(".gas.ron") => {
+            let gas = Gas::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
+            return Ok(format!("a gas, which lasts {} s", gas.lifetime));
+        }
         Some("sounds" | "script" | "txt") => {
             return Ok(format!("a sound script, of {}", mix::describe(&mix::read(path)?)));
         }
@@ -63,7 +68,7 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         }
         _ => {
             return Err(failure(
-                &"expected a .soil.ron, .png, .r16, .raw, .sound.ron, .sounds or .wav file",
+                &"expected a .soil.ron, .png, .r16, .raw, .gas.ron, .sound.ron, .sounds or .wav file",
             ));
         }
     };

@@ -2,6 +2,7 @@
 
 mod check;
 mod mix;
+mod wind;
 
 use std::{path::PathBuf, process::ExitCode};
 
@@ -17,7 +18,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Validates soils (.soil.ron), height maps (.png, .r16, .raw), sound materials (.sound.ron)
+    /// Validates soils (.soil.ron), height maps (.png, .r16, .raw), gases (.gas.ron),
+    /// sound materials (.sound.ron)
     /// and sound scripts (.sounds)
     Check {
         /// The files to check
@@ -38,6 +40,8 @@ enum Command {
         #[arg(long, default_value = "16")]
         bits: mix::Bits,
     },
+    /// Writes a lattice of turbulence for NumPy: f32, of the shape [t, z, y, x, 3]
+    Wind(wind::Options),
 }
 
 fn main() -> ExitCode {
@@ -45,6 +49,9 @@ fn main() -> ExitCode {
         Ok(Arguments { command: Command::Check { files, width } }) => check::run(&files, width),
         Ok(Arguments { command: Command::Mix { script, out, bits } }) => {
             mix::run(&script, &out, bits).inspect_err(|it| eprintln!("{it}")).is_ok()
+        }
+        Ok(Arguments { command: Command::Wind(options) }) => {
+            wind::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()
         }
         Err(message) => message.print().is_ok() && !message.use_stderr(),
     };

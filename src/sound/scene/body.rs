@@ -7,11 +7,9 @@ use super::{
     tuning::Tuner,
 };
 use crate::{
-    setting::{InvalidSetting, check},
+    setting::{Fault, InvalidSetting, check},
     sound::{
-        Outline, SoundForm, SoundMaterial,
-        prototype::MALLET_TIME,
-        settings::{Fault, check_volume},
+        Outline, SoundForm, SoundMaterial, prototype::MALLET_TIME, settings::check_volume,
         synthesis::resonator::Hit,
     },
 };

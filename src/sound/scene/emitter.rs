@@ -4,12 +4,12 @@ use bevy::prelude::*;
 
 use super::places::Places;
 use crate::{
-    setting::InvalidSetting,
+    setting::{Fault, InvalidSetting},
     sound::{
         Prototype, SoundPattern,
         mixer::cue::VoiceId,
         propagation::{Request, Stage, trail::Pose},
-        settings::{Fault, check_volume, gain_of},
+        settings::{check_volume, gain_of},
         synthesis::{Control, Drive},
     },
 };

@@ -9,13 +9,13 @@ use bevy::{
 };
 
 use super::touches::Sites;
+use crate::setting::Fault;
 use crate::sound::{
     Microphone, Reflector, SoundEmitter,
     propagation::{
         Placed,
         trail::{Pose, Trail},
     },
-    settings::Fault,
 };
 
 /// How the entities that matter to sound moved in the last fixed step.

@@ -10,6 +10,7 @@ use bevy_rapier3d::{
 };
 
 use super::{IgnoresTerrain, coupling::Coupling};
+use crate::rapier_step;
 use crate::terrain::{
     Terrain,
     building::{Built, Pending},
@@ -114,12 +115,7 @@ pub(super) fn repay(mut loans: ResMut<Loans>, mut worlds: Query<&mut RapierRigid
         let Ok(mut bodies) = worlds.get_mut(world) else { continue };
         let Some(body) = bodies.bodies.get_mut(handle) else { continue };
         match loan {
-            Loan::Forces(force, torque) => {
-                body.reset_forces(false);
-                body.reset_torques(false);
-                body.add_force(force, false);
-                body.add_torque(torque, false);
-            }
+            Loan::Forces(force, torque) => rapier_step::set_forces(body, force, torque),
             Loan::State(pose, velocities) => {
                 body.set_position(pose, true);
                 body.set_vels(velocities, true);

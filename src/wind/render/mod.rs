@@ -1,0 +1,10 @@
+//! The wind on the GPU, and drawn as lines.
+
+pub mod buffer;
+pub mod gizmos;
+
+use bevy::prelude::*;
+
+pub fn plugin(app: &mut App) {
+    app.add_plugins((buffer::plugin, gizmos::plugin));
+}
