@@ -1,5 +1,6 @@
 //! A world that answers back, for the Bevy game engine: sand, mud and snow that take tracks at
-//! 1 cm and carry Rapier bodies, and a soundtrack that the physics makes.
+//! 1 cm and carry Rapier bodies, turbulent wind with smoke that rides it, and a soundtrack that the
+//! physics makes.
 //!
 //! ```no_run
 //! use bevy::prelude::*;
@@ -17,13 +18,13 @@
 //! }
 //! ```
 //!
-//! Units are SI, and Y is up. Each of [`terrain`] and [`sound`] has a plugin that works alone, and
-//! [`links`] joins them.
+//! Units are SI, and Y is up. Each of [`terrain`], [`wind`], [`gas`] and [`sound`] has a plugin that
+//! works alone. Gas rides the wind if there is one, and [`links`] joins the ground to sound.
 //!
 //! | Feature | Default | Adds |
 //! |---|---|---|
-//! | `render` | yes | Drawing |
-//! | `physics` | yes | The coupling to `bevy_rapier3d` |
+//! | `render` | yes | Drawing, and the wind in your shaders |
+//! | `physics` | yes | The coupling of the ground, wind and sound to `bevy_rapier3d` |
 //! | `audio` | yes | Sound on a device, through kira, and `bevy_kira_audio`'s recordings |
 //! | `editor` | no | egui panels |
 //! | `cli` | no | The `loam` tool |
@@ -104,6 +105,8 @@ impl PluginGroup for LoamPlugins {
 #[doc = include_str!("../docs/terrain.md")]
 #[doc = include_str!("../docs/soils.md")]
 #[doc = include_str!("../docs/physics.md")]
+#[doc = include_str!("../docs/wind.md")]
+#[doc = include_str!("../docs/gas.md")]
 #[doc = include_str!("../docs/sound.md")]
 #[doc = include_str!("../docs/sound-scripts.md")]
 struct Manual;
