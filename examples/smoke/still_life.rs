@@ -142,16 +142,17 @@ pub fn build(mut commands: Commands, mut workshop: Workshop) {
         .rod(along(0.72), along(1.0), 0.0043, Color::srgb(0.8, 0.5, 0.2));
     let table = (0..6).fold(cigarette, |kit, plank| {
         let color = Color::hsl(
-            24.0 + 3.0 * scatter([plank, 0, 0]),
-            0.45,
-            0.2 + 0.025 * scatter([plank, 1, 0]),
+            30.0 + 3.0 * scatter([plank, 0, 0]),
+            0.55,
+            0.22 + 0.025 * scatter([plank, 1, 0]),
         );
         kit.slab(vec3(0.0, -0.012, 0.14 * plank as f32 - 0.32), vec3(3.2, 0.024, 0.139), color)
     });
-    commands.spawn(workshop.finish(table, 0.55));
+    commands.spawn(workshop.finish(table, 0.8));
 
     // Smoke shows best against a dark wall that the sun is behind.
-    let boards = (0..26).fold(Kit::default(), |kit, board| {
+    let backing = Kit::default().slab(vec3(0.0, 0.35, -0.765), vec3(5.2, 2.1, 0.02), Color::BLACK);
+    let boards = (0..26).fold(backing, |kit, board| {
         let color = Color::hsl(210.0, 0.22, 0.13 + 0.012 * scatter([board, 2, 0]));
         kit.slab(vec3(0.2 * (board as f32 - 12.5), 0.35, -0.75), vec3(0.197, 2.1, 0.03), color)
     });

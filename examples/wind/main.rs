@@ -40,7 +40,7 @@ fn main() -> AppExit {
 fn setup(mut commands: Commands, mut gizmos: ResMut<GizmoConfigStore>) {
     commands.spawn((Name::new("Breeze"), Wind::beaufort(2.0)));
     commands.spawn((WindProbe::streamlines(FIELD, 220), Transform::from_xyz(-2.0, 2.7, 0.0)));
-    gizmos.config_mut::<WindGizmos>().0.line.width = 1.6;
+    gizmos.config_mut::<WindGizmos>().0.line.width = 2.0;
 
     let dunes = |at: Vec2| {
         let away = (at.length() - 24.0).max(0.0) / 30.0;
@@ -60,10 +60,10 @@ fn setup(mut commands: Commands, mut gizmos: ResMut<GizmoConfigStore>) {
 
 fn whirlwind(mut commands: Commands) {
     let mut dust = Gas::dust();
-    (dust.diffusion, dust.dissipation, dust.color) = (0.002, 0.4, Srgba::rgb(0.86, 0.66, 0.46));
+    (dust.diffusion, dust.dissipation, dust.color) = (0.002, 0.4, Srgba::rgb(0.96, 0.85, 0.68));
     commands.spawn((
         (Name::new("Whirlwind"), Draggable, Transform::from_xyz(5.0, 0.0, -1.0)),
-        (Vortex::new(6.0, 0.7), Updraft::new(3.5, 1.0, 9.0), RadialWind::new(-2.0, 1.2)),
+        (Vortex::new(6.0, 0.7), Updraft::new(3.5, 1.0, 9.0), RadialWind::new(-0.7, 1.2)),
         WindRegion::capsule(2.0, 16.0).with_falloff(3.0),
         (GasEmitter::new(EmitterRegion::Disc(1.0), 2200.0, 0.06).with_mass(1.4e-6), dust),
     ));
@@ -83,7 +83,7 @@ fn fire(mut commands: Commands, mut workshop: Workshop) {
         kit.rod(around * 0.42, Vec3::Y * 0.4 - around * 0.05, 0.045, Color::srgb(0.12, 0.08, 0.06))
     });
     let (mut smoke, mut flame) = (Gas::smoke(), Gas::smoke());
-    (smoke.albedo, smoke.fade_in, smoke.dissipation) = (0.45, 0.4, 0.15);
+    (smoke.albedo, smoke.fade_in, smoke.dissipation) = (0.8, 0.4, 0.15);
     (flame.albedo, flame.emission, flame.emission_color) =
         (0.0, 90_000.0, Srgba::rgb(1.0, 0.5, 0.1));
     (flame.lifetime, flame.cooling, flame.dissipation, flame.fade_in) = (0.6, 3.0, 3.0, 0.03);
@@ -152,7 +152,7 @@ fn fan_and_balloon(mut commands: Commands, mut workshop: Workshop) {
         (
             Name::new("Balloon"),
             Draggable,
-            Transform::from_xyz(-2.2, 4.0, 0.6),
+            Transform::from_xyz(-0.6, 4.0, 0.6),
             workshop.finish(balloon, 0.35),
         ),
         (WindObstacle::new(0.9), Wake::new(0.8)),

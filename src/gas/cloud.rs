@@ -84,17 +84,19 @@ impl Cloud {
         }
         let count = ((seconds / LONGEST_STEP).ceil() as usize).clamp(1, MOST_STEPS);
         let (step, span) = (Step::new(&self.gas, seconds / count as f32), self.gas.span());
-        let (may_split, any_may_split) =
+        let (may_split, any_is_due) =
             (splitting::may_be_due(&self.gas, field), AtomicBool::new(false));
         self.steps = self.steps.wrapping_add(1);
         self.tree.take();
         parallel::for_each(self.puffs.chunks_mut(BLOBS_A_JOB), usize::MAX, |puffs| {
             step.carry(puffs, field, count);
-            any_may_split
-                .fetch_or(puffs.iter().fold(false, |any, it| any | may_split(it)), Relaxed);
+            let is_due = |puff: &Puff| may_split(puff) && splitting::is_due(puff, field);
+            if room >= 3 && puffs.iter().any(is_due) {
+                any_is_due.store(true, Relaxed);
+            }
         });
 
-        for index in 0..if any_may_split.into_inner() { self.puffs.len() } else { 0 } {
+        for index in 0..if any_is_due.into_inner() { self.puffs.len() } else { 0 } {
             let puff = &self.puffs[index];
             if room >= 3 && may_split(puff) && splitting::is_due(puff, field) {
                 let [first, rest @ ..] = splitting::split(puff, &mut self.random);

@@ -70,8 +70,6 @@ impl GasSculpture {
         cloud: &mut Cloud,
         field: &Field,
     ) {
-        // It is whole at the age of zero, so it does not fade in.
-        cloud.gas.fade_in = 0.0;
         let count = if self.age < cloud.gas.span() { limit.min(self.blobs as usize) } else { 0 };
         let (area, mut random) = (surface.area() / count as f32, Random::new(0, 8));
         let (size, mass) =

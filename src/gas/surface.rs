@@ -92,7 +92,9 @@ impl CachedSurface {
         meshes: Option<&Assets<Mesh>>,
         entity: Entity,
     ) -> Option<&Surface> {
-        if !self.mesh.is_some_and(|it| it.0 == mesh && (it.1 / scale).abs_diff_eq(Vec3::ONE, 0.01))
+        if !self
+            .mesh
+            .is_some_and(|it| it.0 == mesh && (it.1 - scale).abs().cmple(0.01 * scale.abs()).all())
         {
             let surface = Surface::new(meshes?.get(mesh)?, scale);
             if let (Err(fault), true) = (&surface, self.surface.is_some() || self.mesh.is_none()) {

@@ -63,6 +63,8 @@ pub struct Source {
     cloud: Option<u32>,
     outflow: Outflow,
     surface: CachedSurface,
+    /// What a sculpture's blobs were last made from, and their number.
+    carved: Option<((GasSculpture, Gas, Transform), usize)>,
     fault: Fault,
 }
 
@@ -113,6 +115,8 @@ impl Clouds {
                 left -= usize::from(is_spare);
                 bin(it.age, span) >= last && !is_spare
             });
+            let room = 2 * cloud.puffs().len();
+            cloud.puffs_mut().shrink_to(room);
         }
     }
 }
@@ -158,18 +162,16 @@ pub fn emit(
 ) {
     let _lap = tally.simulation.run();
     let changed = mesh_events.as_mut().map(ron_file::loaded).unwrap_or_default();
-    let limit = clouds.settings.max_blobs;
+    let (limit, mut added) = (clouds.settings.max_blobs, 0);
     for (entity, (emitter, sculpture), gas, transform, source) in &mut sources {
         let source = source.into_inner();
         let own = [emitter.as_ref().map(|it| it.validate()), sculpture.map(GasSculpture::validate)];
-        let is_valid = source.fault.passes(
-            "The gas",
-            Some(entity),
-            gas.validate().and(own.into_iter().flatten().collect()),
-        );
         let mut place = transform.compute_transform();
         place.rotation = Quat::from_vec4(Vec4::from(place.rotation).normalize_or(Vec4::W));
-        if !(is_valid && (place.translation.abs() + place.scale.abs()).length() < 1e9) {
+        let extent = (place.translation.abs() + place.scale.abs()).length();
+        let shared = [gas.validate(), check("global transform", extent, 0.0..=1e8)];
+        let validity = shared.into_iter().chain(own.into_iter().flatten()).collect();
+        if !source.fault.passes("The gas", Some(entity), validity) {
             continue;
         }
         let owned = clouds.of(source, entity, gas);
@@ -184,6 +186,7 @@ pub fn emit(
         };
         let surface =
             mesh.and_then(|it| source.surface.get(it, place.scale, meshes.as_deref(), entity));
+        let before = owned.cloud.puffs().len();
         match (emitter, sculpture.zip(surface)) {
             (Some(mut emitter), _) if surface.is_some() == mesh.is_some() => {
                 let emission = Emission {
@@ -199,12 +202,26 @@ pub fn emit(
                 }
             }
             (None, Some((sculpture, surface))) => {
-                sculpture.carve(surface, place, limit, &mut owned.cloud, wind.field())
+                // Only the wind could change it, and that has either had no time or stands still.
+                let is_still =
+                    (sculpture.age == 0.0 || time.delta_secs() == 0.0) && changed.is_empty();
+                let wanted = (sculpture.clone(), gas.clone(), place);
+                let is_whole =
+                    source.carved.as_ref().is_some_and(|it| it.0 == wanted && it.1 == before);
+                // It is whole at the age of zero, so it does not fade in.
+                owned.cloud.gas.fade_in = 0.0;
+                if !(is_still && is_whole) {
+                    sculpture.carve(surface, place, limit, &mut owned.cloud, wind.field());
+                    source.carved = Some((wanted, owned.cloud.puffs().len()));
+                }
             }
+            (None, None) => owned.cloud.puffs_mut().clear(),
             _ => {}
         }
-        if owned.cloud.puffs().len() > limit / 2 {
+        added += owned.cloud.puffs().len().saturating_sub(before);
+        if added > limit / 2 {
             clouds.trim();
+            added = 0;
         }
     }
     clouds.all.retain(|_, it| {

@@ -93,7 +93,7 @@ fn blow(
             continue;
         };
 
-        let wind_at = |point| wind.velocity_at(point);
+        let wind_at = |point| wind.field().felt_at(point, entity);
         let colliders = body.colliders().iter().filter_map(|it| colliders.colliders.get(*it));
         let colliders = colliders.filter(|it| it.is_enabled() && !it.is_sensor());
         let parts: usize = colliders

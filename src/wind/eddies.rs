@@ -11,7 +11,7 @@ use super::{Lattice, Turbulence, flow::Eddies};
 pub const LAYER_RATIO: f32 = 4.236068;
 
 /// How far each layer has moved on, in samples. They are summed frame by frame, in double precision
-/// and within one period, so that neither a changed setting nor a long game makes a jump.
+/// and within one period, so that neither a changed speed nor a long game makes a jump.
 #[derive(Default)]
 pub struct Layers {
     /// The last that was ready. It stays while a new one is made.

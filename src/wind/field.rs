@@ -1,6 +1,9 @@
 //! The whole wind at one instant: equation 3.
 
-use bevy::math::{Vec3, Vec3A};
+use bevy::{
+    ecs::entity::Entity,
+    math::{Vec3, Vec3A},
+};
 use multiversion::multiversion;
 
 use super::flow::{Flow, Shape};
@@ -57,11 +60,17 @@ impl Field {
 
     /// The wind without its eddies, obstacles and wakes.
     pub(super) fn mean_at(&self, point: Vec3) -> Vec3A {
-        let is_mean = |flow: &&Flow| {
-            !matches!(flow.shape, Shape::Eddies(_) | Shape::Obstacle { .. } | Shape::Swirl { .. })
-        };
+        self.sum_at(point, |it| !(it.is_stirred() || matches!(it.shape, Shape::Eddies(_))))
+    }
+
+    /// The wind without what `body` itself does to it.
+    pub(super) fn felt_at(&self, point: Vec3, body: Entity) -> Vec3 {
+        self.sum_at(point, |it| !(it.is_stirred() && it.source == body)).into()
+    }
+
+    fn sum_at(&self, point: Vec3, counts: impl Fn(&&Flow) -> bool) -> Vec3A {
         let mut velocity = [Vec3A::ZERO];
-        self.at(point).filter(is_mean).for_each(|it| it.add_to(&[point.into()], &mut velocity));
+        self.at(point).filter(counts).for_each(|it| it.add_to(&[point.into()], &mut velocity));
         velocity[0]
     }
 

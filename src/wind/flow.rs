@@ -4,9 +4,12 @@
 
 use std::sync::Arc;
 
-use bevy::math::{FloatPow, Mat3A, Vec3A};
+use bevy::{
+    ecs::entity::Entity,
+    math::{FloatPow, Mat3A, Vec3A},
+};
 
-use super::{Lattice, WindRegion};
+use super::{Lattice, WindRegion, lattice::RUN};
 use crate::sphere_tree::Ball;
 
 /// A swirl ends at the root of this many radii.
@@ -14,6 +17,7 @@ pub const SWIRL_REACH_SQUARED: f32 = 9.0;
 
 #[derive(Debug, Clone)]
 pub struct Flow {
+    pub source: Entity,
     pub origin: Vec3A,
     pub bounds: Option<Bounds>,
     pub shape: Shape,
@@ -77,6 +81,11 @@ pub struct Eddies {
 }
 
 impl Flow {
+    /// Whether a body makes it by moving through the air.
+    pub fn is_stirred(&self) -> bool {
+        matches!(self.shape, Shape::Obstacle { .. } | Shape::Swirl { .. })
+    }
+
     pub fn ball(&self) -> Option<Ball> {
         self.bounds.map(|it| Ball { centre: it.centre.into(), radius: it.region.reach() })
     }
@@ -117,16 +126,29 @@ impl Flow {
                 add!(|offset| obstacle(offset / radius, onset, repulsion))
             }
             Shape::Swirl { radius, velocity } => add!(|offset| swirl(offset / radius, velocity)),
-            Shape::Eddies(Eddies {
-                ref lattice,
-                to_lattice,
-                offset: start,
-                time,
-                to_velocity,
-                ..
-            }) => {
-                let moment = lattice.at(time);
-                add!(|offset| to_velocity * moment.sample(to_lattice * offset + start));
+            Shape::Eddies(ref eddies) => self.add_eddies(eddies, points, velocities),
+        }
+    }
+
+    /// In several short loops, so that the processor has many points under way at once.
+    #[inline(always)]
+    fn add_eddies(&self, eddies: &Eddies, points: &[Vec3A], velocities: &mut [Vec3A]) {
+        let moment = eddies.lattice.at(eddies.time);
+        let (mut places, mut weights, mut samples) =
+            ([[0.0; 4]; RUN], [0.0; RUN], [Vec3A::ZERO; RUN]);
+        for (points, velocities) in points.chunks(RUN).zip(velocities.chunks_mut(RUN)) {
+            for ((point, place), weight) in points.iter().zip(&mut places).zip(&mut weights) {
+                let own = eddies.to_lattice * (*point - self.origin) + eddies.offset;
+                (*place, *weight) = (own.extend(0.0).to_array(), self.weight(*point));
+            }
+            let spots = moment.locate(&places);
+            for index in (0..points.len().min(RUN)).filter(|it| weights[*it] > 0.0) {
+                samples[index] = moment.sample(&spots, index);
+            }
+            for ((sum, sample), weight) in velocities.iter_mut().zip(&samples).zip(&weights) {
+                if *weight > 0.0 {
+                    *sum += *weight * (eddies.to_velocity * *sample);
+                }
             }
         }
     }
@@ -135,7 +157,9 @@ impl Flow {
 /// Like a sine of so many cycles, at a tenth of the cost.
 #[inline(always)]
 fn wave(cycles: Vec3A) -> Vec3A {
-    let ramp = 2.0 * (cycles - cycles.floor()) - 1.0;
+    // Adding 1.5 × 2²³ rounds to a whole number, which is much quicker than `floor` is here.
+    let nearest = ((cycles - 0.5) + 12_582_912.0) - 12_582_912.0;
+    let ramp = (2.0 * (cycles - nearest) - 1.0).max(Vec3A::NEG_ONE).min(Vec3A::ONE);
     2.598 * ramp * (1.0 - ramp * ramp)
 }
 

@@ -12,7 +12,7 @@ use super::{
     library::Library,
     wake::Trail,
 };
-use crate::setting::{Fault, InvalidSetting};
+use crate::setting::{Fault, InvalidSetting, check};
 
 /// A source is one flow, turbulence is two, and a wake is up to 64.
 pub const MAX_FLOWS: usize = 8192;
@@ -58,20 +58,24 @@ pub(super) fn gather(
     transforms: TransformHelper,
     air: ResMut<Air>,
     (time, tally): (Res<Time>, Res<Tally>),
-    mut stirred: Local<Vec<Flow>>,
+    (mut stirred, mut last_seconds): (Local<Vec<Flow>>, Local<f32>),
 ) {
     let _lap = tally.simulation.run();
     let Air { field, library } = air.into_inner();
     library.begin_frame();
     field.flows.clear();
+    // This runs first in a frame, so the movement that it sees is that of the frame before.
+    let moved_for = std::mem::replace(&mut *last_seconds, time.delta_secs());
     for (sources, mut history) in &mut sources {
-        let is_valid = history.fault.passes("The wind", Some(sources.entity), sources.validate());
-        let pose = transforms
-            .compute_global_transform(sources.entity)
-            .ok()
-            .and_then(pose_of)
-            .filter(|_| is_valid);
-        history.follow(pose, time.delta_secs());
+        let transform = transforms.compute_global_transform(sources.entity);
+        let distance = transform.as_ref().map_or(f32::NAN, |it| it.translation().length());
+        let validity = sources.validate().and(check("global translation", distance, 0.0..=1e8));
+        let is_valid = history.fault.passes("The wind", Some(sources.entity), validity);
+        let pose = transform.ok().filter(|_| is_valid).map(pose_of);
+        history.follow(pose, moved_for);
+        if sources.wake.is_none() {
+            history.trail = default();
+        }
         if let Some(pose) = pose {
             sources.add_flows(pose, &mut history, library, time.delta_secs_f64(), &mut field.flows);
         }
@@ -101,10 +105,10 @@ fn strength(flow: &Flow) -> f32 {
     if let Shape::Swirl { velocity, .. } = flow.shape { velocity.length() } else { f32::INFINITY }
 }
 
-fn pose_of(transform: GlobalTransform) -> Option<Isometry3d> {
+fn pose_of(transform: GlobalTransform) -> Isometry3d {
     // A scale of zero leaves the rotation unknown.
     let turn = Quat::from_vec4(Vec4::from(transform.rotation()).normalize_or(Vec4::W));
-    (transform.translation().length() < 1e9).then(|| Isometry3d::new(transform.translation(), turn))
+    Isometry3d::new(transform.translation(), turn)
 }
 
 impl History {
@@ -139,7 +143,7 @@ impl SourcesItem<'_, '_> {
             to_local: Mat3A::from_quat(pose.rotation.inverse()),
             region,
         });
-        Flow { origin: pose.translation, bounds, shape }
+        Flow { source: self.entity, origin: pose.translation, bounds, shape }
     }
 
     fn add_flows(
@@ -219,6 +223,7 @@ impl SourcesItem<'_, '_> {
                 let region =
                     WindRegion::sphere(radius * SWIRL_REACH_SQUARED.sqrt()).with_falloff(0.0);
                 Flow {
+                    source: self.entity,
                     origin,
                     bounds: Some(Bounds { centre: origin, to_local: Mat3A::IDENTITY, region }),
                     shape,

@@ -7,12 +7,13 @@ use bevy::prelude::*;
 use crate::setting::{InvalidSetting, check};
 
 /// The statistics of a [`Lattice`](super::Lattice). Its wavenumbers count waves across the lattice,
-/// from 1 to half its size.
+/// and are whole numbers from 1 to below half its size.
 #[derive(Reflect, Debug, Clone, PartialEq)]
 #[reflect(Default)]
 #[non_exhaustive]
 pub struct Spectrum {
-    /// Samples along each of the three axes and time, from 4 to 64. 32 take 16 MB.
+    /// Samples along each of the three axes and time, from 4 to 64. 32 take 16 MB. Shaders get none
+    /// that is over 42.
     pub size: usize,
     /// ε: the rate at which energy passes to smaller eddies. It scales the lattice itself, and a
     /// [`Turbulence`](super::Turbulence) scales that again to its own speed.

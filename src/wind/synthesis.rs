@@ -4,7 +4,7 @@
 //! along the axes, so noise is projected across each wave vector instead. And in place of its
 //! symmetries, the transform is complex and only its real part is kept.
 
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::TAU;
 
 use bevy::math::{FloatPow, IVec3, Vec3, Vec3A, ops};
 use rustfft::{FftPlanner, num_complex::Complex32};
@@ -32,15 +32,19 @@ pub fn synthesise(spectrum: &Spectrum) -> Synthesis {
     let signed =
         |index: usize| if 2 * index < size { index as i32 } else { index as i32 - size as i32 };
     let kept = |wave: i32| (2.0 + ops::cos(TAU * wave as f32 / size as f32)) / 3.0;
-    // The corners of the lattice's range are left out, as they would favour the diagonals.
-    let shells: Vec<_> = (0..(size * size).div_ceil(4))
-        .map(|square| shell(spectrum, square, signed, kept))
-        .collect();
-    let waves = (0..size.pow(3)).filter_map(|index| {
+    let waves = (0..size.pow(3)).map(|index| {
         let wave =
             IVec3::from_array([index % size, index / size % size, index / size / size].map(signed));
-        Some((index, wave, shells.get(wave.length_squared() as usize)?.as_ref()?))
+        (index, wave, wave.as_vec3().length().round() as usize)
     });
+    // The corners of the lattice's range are left out, as they would favour the diagonals.
+    let shells: Vec<_> = (0..size / 2)
+        .map(|own| {
+            shell(spectrum, own, waves.clone().filter(|it| it.2 == own).count(), signed, kept)
+        })
+        .collect();
+    let waves =
+        waves.filter_map(|(index, wave, own)| Some((index, wave, shells.get(own)?.as_ref()?)));
 
     let mut cells = vec![Vec3A::ZERO; size.pow(4)];
     let [mut values, mut turned] = [(); 2].map(|()| vec![Complex32::ZERO; cells.len()]);
@@ -78,17 +82,18 @@ pub fn synthesise(spectrum: &Spectrum) -> Synthesis {
     }
 }
 
-/// `square` is that of the wavenumber. `None` if it has no energy.
+/// Shares a wavenumber's energy among the `count` waves that round to it. `None` if it has none.
 fn shell(
     spectrum: &Spectrum,
-    square: usize,
+    wavenumber: usize,
+    count: usize,
     signed: impl Fn(usize) -> i32 + Clone,
     kept: impl Fn(i32) -> f32,
 ) -> Option<Shell> {
-    let wavenumber = (square as f32).sqrt();
+    let wavenumber = wavenumber as f32;
     // A wave has two directions across it, so the variance of each is its kinetic energy.
-    let variance = (square > 0)
-        .then(|| spectrum.energy(wavenumber) / (4.0 * PI * square as f32))
+    let variance = (wavenumber > 0.0)
+        .then(|| spectrum.energy(wavenumber) / count as f32)
         .filter(|it| *it > 0.0)?;
     // Equation 11, normalised over the lattice's own frequencies. Otherwise the slope would bend.
     let spread = (wavenumber * spectrum.temporal_spread).max(1e-3);

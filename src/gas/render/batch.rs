@@ -3,7 +3,10 @@
 use std::ops::Range;
 
 use bevy::{
-    camera::visibility::RenderLayers, ecs::system::SystemParam, prelude::*, render::MainWorld,
+    camera::visibility::RenderLayers,
+    ecs::{entity::EntityHashMap, system::SystemParam},
+    prelude::*,
+    render::MainWorld,
 };
 use bytemuck::{Pod, Zeroable};
 
@@ -16,6 +19,8 @@ use crate::gas::{
 
 /// Clouds whose bounds meet share a grid, unless that would be this many times the volume of theirs.
 const MOST_WASTE: f32 = 3.0;
+/// Nor do they if their blobs differ so many times in size, as the smaller would lose their shading.
+const MOST_UNLIKE: f32 = 6.0;
 
 /// How a cloud's entity is shown. A cloud keeps it after that has gone.
 #[derive(Clone, Default)]
@@ -35,6 +40,8 @@ pub struct GpuBlob {
     tint: [u8; 4],
     /// The fourth root of what gets through from each of three lights, and what does from all round.
     light: [u8; 4],
+    /// How the depth towards the first changes over one deviation, from −4 to 4.
+    slope: [i8; 4],
     gas: u32,
 }
 
@@ -77,13 +84,17 @@ fn casters(cloud: &Cloud) -> impl Iterator<Item = Caster> {
 
 impl<'a> Group<'a> {
     fn of(owned: &'a Owned) -> Self {
-        let (mut bounds, mut size_sum) = ([Vec3A::MAX, Vec3A::MIN], 0.0);
-        for Caster { centre, size, .. } in casters(&owned.cloud) {
+        let (mut bounds, mut size_sum, mut count) = ([Vec3A::MAX, Vec3A::MIN], 0.0, 0);
+        for Caster { centre, size, .. } in casters(&owned.cloud).filter(|it| it.area > 0.0) {
             bounds = [bounds[0].min(centre - 2.5 * size), bounds[1].max(centre + 2.5 * size)];
-            size_sum += size;
+            (size_sum, count) = (size_sum + size, count + 1);
         }
         let volume = (bounds[1] - bounds[0]).element_product();
-        Self { clouds: vec![owned], bounds, volume, count: owned.cloud.puffs().len(), size_sum }
+        Self { clouds: vec![owned], bounds, volume, count, size_sum }
+    }
+
+    fn typical_size(&self) -> f32 {
+        self.size_sum / self.count as f32
     }
 
     /// Returns the other if the two are better apart.
@@ -94,6 +105,8 @@ impl<'a> Group<'a> {
         let is_seen_together = self.clouds[0].look.layers.intersects(&other.clouds[0].look.layers);
         if !(meets
             && is_seen_together
+            && (MOST_UNLIKE.recip()..MOST_UNLIKE)
+                .contains(&(self.typical_size() / other.typical_size()))
             && (bounds[1] - bounds[0]).element_product()
                 < MOST_WASTE * (self.volume + other.volume))
         {
@@ -154,7 +167,8 @@ pub fn fill(
     (mut batch, mut clouds): (ResMut<Batch>, ResMut<Clouds>),
     looks: Query<(&InheritedVisibility, Option<&RenderLayers>)>,
     (cameras, lights): (Query<&Camera, With<Camera3d>>, Lights),
-    (mut grid, tally): (Local<ShadowGrid>, Res<Tally>),
+    (mut grid, mut cells): (Local<ShadowGrid>, Local<[EntityHashMap<f32>; 2]>),
+    tally: Res<Tally>,
 ) {
     let _lap = tally.drawing.run();
     batch.clear();
@@ -169,25 +183,27 @@ pub fn fill(
         return;
     }
     let mut groups: Vec<Group> = Vec::new();
-    for group in clouds
-        .all
-        .values()
-        .filter(|it| !it.look.is_hidden && !it.cloud.puffs().is_empty())
-        .map(Group::of)
+    for group in
+        clouds.all.values().filter(|it| !it.look.is_hidden).map(Group::of).filter(|it| it.count > 0)
     {
         let apart = groups.iter_mut().try_fold(group, |group, other| other.absorb(group));
         groups.extend(apart.filter(|it| it.volume.is_finite()));
     }
+    // The size of each group's cells, in the last frame and in this.
+    cells.swap(0, 1);
+    cells[1].clear();
     for group in groups {
         let lights = lights.strongest(group.bounds);
-        let all = group.clouds.iter().flat_map(|it| casters(&it.cloud));
+        let all = group.clouds.iter().flat_map(|it| casters(&it.cloud)).filter(|it| it.area > 0.0);
         grid.fill(
             all,
             group.count,
             group.bounds,
-            group.size_sum / group.count as f32,
+            group.typical_size(),
+            cells[0].get(&group.clouds[0].entity).copied(),
             lights.map(|it| it.map(|it| it.1)),
         );
+        cells[1].insert(group.clouds[0].entity, grid.cell());
         let lights = lights.map(|it| it.map_or(Vec4::NEG_ONE, |it| it.0).to_array());
         group.clouds.iter().for_each(|it| batch.add(it, &grid, lights));
     }
@@ -214,7 +230,7 @@ impl Batch {
         });
         let shown = casters(cloud).zip(cloud.puffs()).filter(|it| it.0.area > 0.0);
         self.blobs.extend(shown.map(|(Caster { centre, size, area }, puff)| {
-            let depths = grid.depths_at(centre);
+            let (depths, slope) = grid.depths_at(centre);
             // `exp(−depth / 4)`, to within the byte that it is stored in.
             let small = depths / 16.0;
             let passed = (Vec4::ONE + small * (1.0 + small * (0.5 + small / 6.0))).recip();
@@ -227,6 +243,10 @@ impl Batch {
                 area,
                 tint,
                 light: light.as_u8vec4().to_array(),
+                slope: (127.0 / 4.0 * size * slope + 0.5 * slope.signum())
+                    .extend(0.0)
+                    .as_i8vec4()
+                    .to_array(),
                 gas,
             }
         }));

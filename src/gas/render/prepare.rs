@@ -101,9 +101,14 @@ type View<'a> = (Entity, &'a ExtractedView, &'a ViewTarget, Option<&'a RenderLay
 pub fn prepare_views(
     mut commands: Commands,
     views: Query<View, With<Camera3d>>,
+    inactive: Query<Entity, (With<ViewGas>, Without<ExtractedView>)>,
     (mut batch, mut buffers, keys): (ResMut<Batch>, ResMut<Buffers>, Res<ViewKeyCache>),
     mut gpu: Gpu,
 ) {
+    inactive.iter().for_each(|it| _ = commands.entity(it).try_remove::<ViewGas>());
+    if gpu.device.limits().max_storage_buffers_per_shader_stage == 0 && !batch.blobs.is_empty() {
+        return warn_once!("gas is not drawn, as this GPU has no storage buffers");
+    }
     buffers.order.clear();
     for (entity, view, target, layers, had_gas) in &views {
         let blobs = buffers.sort(&batch, view, layers.unwrap_or_default());
@@ -157,6 +162,7 @@ impl Buffers {
             Vec3A::from(*view.world_from_view.forward()),
         );
         let is_flat = view.clip_from_view.w_axis.w == 1.0;
+        let near = (view.clip_from_view.w_axis.z - 1.0) / view.clip_from_view.z_axis.z;
         let rows = (view.clip_from_view * view.world_from_view.to_matrix().inverse()).transpose();
         let sides =
             [rows.x_axis, -rows.x_axis, rows.y_axis, -rows.y_axis].map(|it| rows.w_axis + it);
@@ -170,7 +176,7 @@ impl Buffers {
                 |(blob, index)| {
                     let centre = Vec3A::from(blob.centre);
                     let distance = if is_flat {
-                        (centre - eye).dot(forward).max(0.0)
+                        ((centre - eye).dot(forward) - near).max(0.0)
                     } else {
                         centre.distance(eye)
                     };

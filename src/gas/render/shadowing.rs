@@ -9,8 +9,8 @@ use bevy::math::{IVec3, UVec3, Vec3, Vec3A, Vec4, ops};
 const MOST_CELLS: f32 = 100_000.0;
 const CELLS_A_BLOB: f32 = 24.0;
 const LEVELS: usize = 3;
-/// The deviation that a point has once it has been spread over a level and read back, in its cells.
-const SOFTNESS: f32 = 0.58;
+/// The deviation that a point has once it has been spread over a level and smoothed, in its cells.
+const SOFTNESS: f32 = 0.85;
 
 /// Optical depths towards three lights, and then the share of the light from all round that arrives.
 pub type Depths = Vec4;
@@ -51,18 +51,42 @@ impl<T: Copy + Default> Grid<T> {
         [1, self.size.x as usize, (self.size.x * self.size.y) as usize]
     }
 
-    /// The eight samples round a place, and their weights.
+    /// The first of the eight samples round a place, and how far it is from that one.
     #[inline(always)]
-    fn corners(&self, place: Vec3A) -> [(usize, f32); 8] {
+    fn cell_of(&self, place: Vec3A) -> (usize, Vec3A) {
         let place = place.max(Vec3A::ZERO).min(Vec3A::from((self.size - 1).as_vec3()) - 1e-3);
         let (cell, [_, row, slice]) = (place.as_ivec3(), self.strides());
-        let first = cell.x as usize + cell.y as usize * row + cell.z as usize * slice;
-        let far = place - cell.as_vec3a();
+        (cell.x as usize + cell.y as usize * row + cell.z as usize * slice, place - cell.as_vec3a())
+    }
+
+    /// Those samples, and their weights.
+    #[inline(always)]
+    fn corners(&self, place: Vec3A) -> [(usize, f32); 8] {
+        let ((first, far), [_, row, slice]) = (self.cell_of(place), self.strides());
         let weights = [Vec3A::ONE - far, far];
         std::array::from_fn(|corner| {
             let [x, y, z] = [corner & 1, corner >> 1 & 1, corner >> 2];
             (first + x + y * row + z * slice, weights[x].x * weights[y].y * weights[z].z)
         })
+    }
+}
+
+impl Grid<f32> {
+    fn smooth(&mut self, spare: &mut Vec<f32>) {
+        for (stride, size) in self.strides().into_iter().zip(self.size.to_array()) {
+            for values in self.values.chunks_exact_mut(stride * size as usize) {
+                spare.clear();
+                // What would spill over the rim is turned back.
+                for part in [&values[..stride], values, &values[values.len() - stride..]] {
+                    spare.extend_from_slice(part);
+                }
+                for ((value, before), after) in
+                    values.iter_mut().zip(&*spare).zip(&spare[2 * stride..])
+                {
+                    *value = *value * 0.5 + (*before + *after) * 0.25;
+                }
+            }
+        }
     }
 }
 
@@ -74,9 +98,10 @@ impl ShadowGrid {
         count: usize,
         bounds: [Vec3A; 2],
         typical_size: f32,
+        last_cell: Option<f32>,
         lights: [Option<Vec3>; 3],
     ) {
-        self.lay_out(bounds, count, typical_size);
+        self.lay_out(bounds, count, typical_size, last_cell);
         let (per_cell, density) = (self.cell.recip(), self.cell.powi(-3));
         for Caster { centre, size, area } in casters {
             // Sharing it between two levels keeps its shadow from jumping as it grows.
@@ -98,29 +123,54 @@ impl ShadowGrid {
             }
         }
         self.merge_levels();
+        // Or a blob's own shadow would be three times darker on a sample than between two.
+        self.levels[0].smooth(&mut self.slices[0]);
         for (slot, toward) in lights.into_iter().enumerate() {
             toward.into_iter().for_each(|it| self.sweep(it, |depths, depth| depths[slot] = depth));
         }
         self.sweep_sky();
     }
 
-    pub fn depths_at(&self, point: Vec3A) -> Depths {
-        let corners = self.depths.corners((point - self.origin) / self.cell);
-        corners.into_iter().map(|(index, weight)| self.depths.values[index] * weight).sum()
+    /// Also gives how the first depth changes along each axis, per metre.
+    pub fn depths_at(&self, point: Vec3A) -> (Depths, Vec3) {
+        let (first, far) = self.depths.cell_of((point - self.origin) / self.cell);
+        let [_, row, slice] = self.depths.strides();
+        // The second of each pair gathers the differences of the first's x, one axis after another.
+        let between = |from: (Depths, Vec3A), to: (Depths, Vec3A), share: f32, axis: Vec3A| {
+            let change = to.0 - from.0;
+            (from.0 + change * share, from.1 + (to.1 - from.1) * share + axis * change.x)
+        };
+        let sample = |at: usize| (self.depths.values[at], Vec3A::ZERO);
+        let line = |at: usize| between(sample(at), sample(at + 1), far.x, Vec3A::X);
+        let plane = |at: usize| between(line(at), line(at + row), far.y, Vec3A::Y);
+        let (depths, slope) = between(plane(first), plane(first + slice), far.z, Vec3A::Z);
+        (depths, (slope / self.cell).into())
+    }
+
+    pub fn cell(&self) -> f32 {
+        self.cell
     }
 
     /// Cells come in fixed sizes at fixed places, so that shadows do not swim as the bounds change.
-    fn lay_out(&mut self, [low, high]: [Vec3A; 2], count: usize, typical_size: f32) {
+    fn lay_out(
+        &mut self,
+        [low, high]: [Vec3A; 2],
+        count: usize,
+        typical_size: f32,
+        last_cell: Option<f32>,
+    ) {
         let budget = (CELLS_A_BLOB * count as f32).clamp(2500.0, MOST_CELLS);
         let coarsest = (1 << (LEVELS - 1)) as f32;
-        let mut rung = (2.0 * ops::log2(typical_size / 2.0)).floor();
+        let mut rung = (2.0 * ops::log2(typical_size / 1.5)).floor();
         let spans = loop {
             self.cell = ops::exp2(rung / 2.0);
             let [first, last] =
                 [(low / (coarsest * self.cell)).floor(), (high / (coarsest * self.cell)).ceil()];
             self.origin = first * coarsest * self.cell;
             let spans = (last - first).max(Vec3A::ONE);
-            if (spans * coarsest + 1.0).element_product() <= budget || rung > 200.0 {
+            // A cell that is just one size too large is kept, or the two sizes would flicker.
+            let was_next = last_cell == Some(ops::exp2((rung + 1.0) / 2.0));
+            if !was_next && (spans * coarsest + 1.0).element_product() <= budget || rung > 200.0 {
                 break spans.min(Vec3A::splat(MOST_CELLS / 100.0)).as_uvec3();
             }
             rung += 1.0;
@@ -133,6 +183,7 @@ impl ShadowGrid {
 
     fn merge_levels(&mut self) {
         for level in (1..LEVELS).rev() {
+            self.levels[level].smooth(&mut self.slices[0]);
             let (finer, coarser) = self.levels.split_at_mut(level);
             let (fine, coarse) = (&mut finer[level - 1], &coarser[0]);
             let ([_, row, slice], rows) = (coarse.strides(), fine.size.y as usize);

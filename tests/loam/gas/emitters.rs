@@ -113,6 +113,12 @@ fn a_sculpture_dissolves_and_forms_again() {
     assert_within(whole, 2.5, 0.05, "whole");
     assert_within(at_age(2.0), whole / std::f32::consts::E, 0.01, "blown along, and thinner");
     assert_eq!((at_age(100.0), at_age(0.0)), (0.0, whole));
+    world.insert(sculpture, Transform::from_xyz(0.0, 0.0, 5.0));
+    world.update();
+    assert!(world.blobs().iter().all(|it| it.centre.z == 5.0));
+    world.insert(sculpture, Transform::from_scale(Vec3::ZERO));
+    world.update();
+    assert!(world.blobs().is_empty());
 }
 
 #[test]

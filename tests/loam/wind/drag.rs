@@ -21,7 +21,8 @@ fn a_ball_falls_at_its_terminal_velocity() {
         let mut world = TestWorld::new(timestep);
         world.spawn(Wind::steady(Vec3::X * 3.0));
         let ball = world.body(Collider::ball(0.2), 0.1, Vec3::ZERO);
-        world.insert(ball, WindDrag::default());
+        // What it does to the air is already in its drag coefficient.
+        world.insert(ball, (WindDrag::default(), WindObstacle::new(0.2), Wake::new(0.2)));
         world.set_fps(fps);
         world.run_for(5.0);
         let velocity = world.get::<Velocity>(ball).linear;

@@ -68,14 +68,17 @@ fn slope(slices: &[Vec<Wave>], shells: std::ops::RangeInclusive<u8>) -> f32 {
 
 #[test]
 fn the_spectrum_falls_as_kolmogorovs() {
-    let slope = slope(&USUAL, 5..=15);
+    let slope = slope(&USUAL, 4..=15);
     println!("slope {slope}");
     assert!((slope + 5.0 / 3.0).abs() < 0.1, "{slope}");
-    assert!(energy_in(&USUAL, |it| it < 4.0) < 1e-10);
+    assert!(energy_in(&USUAL, |it| it.round() < 4.0) < 1e-10);
+    let mut small = Spectrum::default();
+    (small.size, small.inertial_wavenumber) = (16, 2.0);
+    assert!((self::slope(&slices(&small), 2..=7) + 5.0 / 3.0).abs() < 0.1);
 }
 
 #[test]
-fn the_energy_is_the_integral_of_the_spectrum() {
+fn the_energy_is_the_sum_of_the_spectrum() {
     for (size, dissipation, inertial, spread) in
         [(32, 1.0, 4.0, 1.0), (32, 0.02, 2.0, 0.1), (24, 27.0, 3.0, 0.0), (16, 1.0, 3.0, 5.0)]
     {
@@ -90,10 +93,11 @@ fn the_energy_is_the_integral_of_the_spectrum() {
         let energy = lattice.velocities().map(|it| f64::from(it.length_squared())).sum::<f64>()
             / 2.0
             / size.pow(4) as f64;
-        let falling = |wavenumber: f32| wavenumber.powf(-2.0 / 3.0);
+        let shells: f32 =
+            (inertial as usize..size / 2).map(|it| (it as f32).powf(-5.0 / 3.0)).sum();
         assert_within(
             energy as f32,
-            2.25 / falling(dissipation) * (falling(inertial) - falling(size as f32 / 2.0)),
+            1.5 * f32::powf(dissipation, 2.0 / 3.0) * shells,
             0.1,
             "energy",
         );
@@ -105,7 +109,7 @@ fn a_users_spectrum_is_followed() {
     let mut spectrum =
         Spectrum::default().with_energy(|it| if it < 2.0 { f32::NAN } else { 5.0 / it.powi(3) });
     spectrum.size = 24;
-    assert!((slope(&slices(&spectrum), 3..=11) + 3.0).abs() < 0.1);
+    assert!((slope(&slices(&spectrum), 2..=11) + 3.0).abs() < 0.1);
 }
 
 #[test]
@@ -149,13 +153,13 @@ fn small_eddies_forget_sooner_as_equation_11_says() {
     let correlations = [4.0, 7.0, 11.0, 14.0].map(|shell: f32| {
         let pairs = (0..32)
             .flat_map(|time| USUAL[time].iter().zip(&USUAL[(time + 1) % 32]))
-            .filter(|it| it.0.0.length().floor() == shell);
+            .filter(|it| it.0.0.length().round() == shell);
         let sums: Vec2 = pairs
             .flat_map(|(now, next)| {
                 (0..3).map(|it| vec2((now.1[it] * next.1[it].conj()).re, now.1[it].norm_sqr()))
             })
             .sum();
-        let turn = 0.4 * (shell + 0.5) * std::f32::consts::TAU / 32.0;
+        let turn = 0.4 * shell * std::f32::consts::TAU / 32.0;
         assert_within(
             sums.x / sums.y,
             (-turn * turn / 2.0).exp(),

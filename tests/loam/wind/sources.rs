@@ -136,6 +136,27 @@ fn wind_goes_round_an_obstacle_as_potential_flow() {
 }
 
 #[test]
+fn a_moving_obstacle_keeps_its_speed_through_a_long_frame() {
+    let mut obstacle = WindObstacle::new(2.0);
+    obstacle.repulsion = 0.0;
+    let mut world = world_with(obstacle);
+    world.add_systems(
+        Update,
+        |mut ball: Single<&mut Transform, With<WindObstacle>>, time: Res<Time>| {
+            ball.translation.x += 10.0 * time.delta_secs();
+        },
+    );
+    world.run_for(1.0);
+    for fps in [60.0, 5.0, 60.0, 60.0] {
+        let mut balls = world.world_mut().query_filtered::<&Transform, With<WindObstacle>>();
+        let nose = balls.single(world.world()).unwrap().translation + Vec3::X * 2.0;
+        world.set_fps(fps);
+        world.update();
+        assert!(world.wind_at(nose).abs_diff_eq(Vec3::X * 10.0, 0.01), "at {fps} fps");
+    }
+}
+
+#[test]
 fn a_wake_follows_its_body_conserves_air_and_dies_away() {
     for fps in [30.0, 144.0] {
         let mut world = TestWorld::new(Timestep::Default);

@@ -4,7 +4,10 @@
 const ROW: u32 = 1024u;
 
 struct Blob {
-    centre: vec3<f32>,
+    // A vector here would pad the struct.
+    x: f32,
+    y: f32,
+    z: f32,
     size: f32,
     // Its mass times its extinction.
     area: f32,
@@ -13,6 +16,8 @@ struct Blob {
     // The fourth root of what the gas lets through from each of its three lights, and then what it
     // lets through from all round.
     light: u32,
+    // How the optical depth towards the first changes over one deviation, from −4 to 4.
+    slope: u32,
     gas: u32,
 }
 
@@ -27,3 +32,7 @@ struct Gas {
 
 @group(2) @binding(0) var<storage, read> blobs: array<Blob>;
 @group(2) @binding(1) var<storage, read> gases: array<Gas>;
+
+fn centre_of(blob: Blob) -> vec3<f32> {
+    return vec3(blob.x, blob.y, blob.z);
+}

@@ -1,6 +1,6 @@
 // Works out the light that leaves each blob for the camera, in one texel each: equations 24 and 25.
 
-#import bevy_loam::gas::blobs::{blobs, gases, Blob, ROW}
+#import bevy_loam::gas::blobs::{blobs, centre_of, gases, Blob, ROW}
 #import bevy_pbr::{
     clustered_forward as clusters,
     mesh_view_bindings as bindings,
@@ -41,7 +41,7 @@ fn scatter(sum: ptr<function, Light>, blob: Blob, identity: vec4<f32>, toward: v
     let phase = (1.0 - g * g) / (4.0 * PI * pow(1.0 + g * g + 2.0 * g * dot(toward, to_eye), 1.5));
     let once = vec4(illuminance * phase * root * root * root * root, 0.0);
     // Light that has scattered many times goes deeper, and has forgotten its direction.
-    let often = gases[blob.gas].multiple_scattering * gases[blob.gas].albedo * root * root / (2.0 * PI);
+    let often = gases[blob.gas].multiple_scattering * length(gases[blob.gas].albedo) * (root * root + 0.3 * passing.w) / (3.0 * PI);
     (*sum).key += select(vec4(0.0), once, is_key);
     (*sum).other += select(once, vec4(0.0), is_key) + vec4(illuminance * often, 0.0);
 }
@@ -54,13 +54,13 @@ fn add_suns(sum: ptr<function, Light>, blob: Blob, to_eye: vec3<f32>, view_z: f3
         if ((*sun).flags & types::DIRECTIONAL_LIGHT_FLAGS_SHADOWS_ENABLED_BIT) != 0u {
             var lit = 0.0;
             for (var tap = 0u; tap < 4u; tap += 1u) {
-                let place = vec4(blob.centre + blob.size * TAPS[tap], 1.0);
+                let place = vec4(centre_of(blob) + blob.size * TAPS[tap], 1.0);
                 lit += shadows::fetch_directional_shadow(index, place, vec3(0.0), view_z, vec2(0.0)) / 4.0;
             }
             illuminance *= lit;
         }
 #ifdef ATMOSPHERE
-        let place = clamp_to_surface(bindings::atmosphere, (bindings::atmosphere.world_to_atmosphere * vec4(blob.centre, 1.0)).xyz);
+        let place = clamp_to_surface(bindings::atmosphere, (bindings::atmosphere.world_to_atmosphere * vec4(centre_of(blob), 1.0)).xyz);
         let rise = dot(toward, normalize(place));
         let uv = transmittance_lut_r_mu_to_uv(bindings::atmosphere, length(place), rise);
         illuminance *= textureSampleLevel(bindings::atmosphere_transmittance_texture, bindings::atmosphere_transmittance_sampler, uv, 0.0).rgb
@@ -72,14 +72,14 @@ fn add_suns(sum: ptr<function, Light>, blob: Blob, to_eye: vec3<f32>, view_z: f3
 
 fn add_lamps(sum: ptr<function, Light>, blob: Blob, to_eye: vec3<f32>, view_z: f32) {
     // A blob whose middle is off the screen takes the lamps of the nearest place that is on it.
-    let clip = view.clip_from_world * vec4(blob.centre, 1.0);
+    let clip = view.clip_from_world * vec4(centre_of(blob), 1.0);
     let uv = clamp(clip.xy / max(clip.w, 1e-4) * vec2(0.5, -0.5) + 0.5, vec2(0.0), vec2(0.999));
     let cluster = clusters::view_fragment_cluster_index(view.viewport.xy + uv * view.viewport.zw, view_z, view.clip_from_view[3].w == 1.0);
     let ranges = clusters::unpack_clusterable_object_index_ranges(cluster);
     for (var index = ranges.first_point_light_index_offset; index < ranges.first_reflection_probe_index_offset; index += 1u) {
         let id = clusters::get_clusterable_object_id(index);
         let lamp = &bindings::clustered_lights.data[id];
-        let offset = (*lamp).position_radius.xyz - blob.centre;
+        let offset = (*lamp).position_radius.xyz - centre_of(blob);
         let toward = offset / max(length(offset), 1e-6);
         let near_range = dot(offset, offset) * (*lamp).color_inverse_square_range.w;
         let in_range = saturate(1.0 - near_range * near_range);
@@ -96,7 +96,7 @@ fn add_lamps(sum: ptr<function, Light>, blob: Blob, to_eye: vec3<f32>, view_z: f
         if ((*lamp).flags & types::POINT_LIGHT_FLAGS_SHADOWS_ENABLED_BIT) != 0u && share > 0.0 {
             var lit = 0.0;
             for (var tap = 0u; tap < 4u; tap += 1u) {
-                let place = vec4(blob.centre + blob.size * TAPS[tap], 1.0);
+                let place = vec4(centre_of(blob) + blob.size * TAPS[tap], 1.0);
                 if is_spot {
                     lit += shadows::fetch_spot_shadow(id, place, vec3(0.0), (*lamp).shadow_map_near_z, vec2(0.0));
                 } else {
@@ -149,7 +149,7 @@ fn fragment(@builtin(position) texel: vec4<f32>) -> Light {
         return sum;
     }
     let blob = blobs[index];
-    let offset = view.world_position - blob.centre;
+    let offset = view.world_position - centre_of(blob);
     // Inside a blob there is no one direction to it, so that of the view takes over.
     let back = view.world_from_view[2].xyz;
     let to_eye = select(normalize(offset + back * blob.size * 1.01), back, view.clip_from_view[3].w == 1.0);

@@ -1,7 +1,7 @@
 // Draws each blob as the integral of its Gaussian along every pixel's ray, up to the scene
 // (equation 28). Its quad only says which pixels to ask. Everything is in view space.
 
-#import bevy_loam::gas::blobs::{blobs, gases, ROW}
+#import bevy_loam::gas::blobs::{blobs, centre_of, gases, ROW}
 #import bevy_pbr::mesh_view_bindings::view
 
 @group(2) @binding(2) var key_light: texture_2d<f32>;
@@ -25,7 +25,10 @@ struct Varyings {
     @location(2) @interpolate(flat) lamp: vec4<f32>,
     // Its light from that lamp, and half the square of the deviations at which it ends.
     @location(3) @interpolate(flat) key: vec4<f32>,
-    @location(4) @interpolate(flat) other: vec3<f32>,
+    // Its other light, and the optical depth from its centre to that lamp.
+    @location(4) @interpolate(flat) other: vec4<f32>,
+    // How that depth changes across it, and how far along a ray the camera's view begins.
+    @location(5) @interpolate(flat) slope: vec4<f32>,
 }
 
 fn is_flat() -> bool {
@@ -35,7 +38,7 @@ fn is_flat() -> bool {
 @vertex
 fn vertex(@builtin(vertex_index) corner_index: u32, @location(0) index: u32) -> Varyings {
     let blob = blobs[index];
-    let centre = (view.view_from_world * vec4(blob.centre - view.world_position, 0.0)).xyz;
+    let centre = (view.view_from_world * vec4(centre_of(blob) - view.world_position, 0.0)).xyz;
     let range = length(centre);
     let pixel = PIXEL * 2.0 * select(range, 1.0, is_flat()) / (view.clip_from_view[1].y * view.viewport.w);
     let variance = blob.size * blob.size + pixel * pixel;
@@ -62,12 +65,15 @@ fn vertex(@builtin(vertex_index) corner_index: u32, @location(0) index: u32) -> 
     out.position = vec4(clip.xy, 0.5 * clip.w, clip.w);
 
     let lamp = gases[blob.gas].lights[0];
-    let toward = (view.view_from_world * vec4(lamp.xyz - max(lamp.w, 0.0) * blob.centre, 0.0)).xyz;
+    let toward = (view.view_from_world * vec4(lamp.xyz - max(lamp.w, 0.0) * centre_of(blob), 0.0)).xyz;
     let texel = vec2(index % ROW, index / ROW);
     out.blob = vec4(centre, inverseSqrt(variance));
     out.lamp = vec4(toward / max(length(toward), 1e-6), depth);
     out.key = vec4(textureLoad(key_light, texel, 0).rgb, end);
-    out.other = textureLoad(other_light, texel, 0).rgb;
+    out.other = vec4(textureLoad(other_light, texel, 0).rgb, -4.0 * log(max(unpack4x8unorm(blob.light).x, 0.15)));
+    // The slope is mostly a thick blob's own shadow, which is worked out exactly for each pixel.
+    let slope = (view.view_from_world * unpack4x8snorm(blob.slope)).xyz * 4.0 / (1.0 + 2.0 * depth * depth);
+    out.slope = vec4(slope, select(0.0, -(view.view_from_clip * vec4(0.0, 0.0, 1.0, 1.0)).z, is_flat()));
     return out;
 }
 
@@ -85,15 +91,18 @@ fn fragment(in: Varyings) -> @location(0) vec4<f32> {
     let miss = direction * nearest - centre;
     let falloff = 0.5 * dot(miss, miss);
     let reach = textureLoad(reaches, vec2<i32>(in.position.xy), 0);
-    let shares = below(vec3(0.0, reach.xy * in.blob.w) - nearest);
+    let shares = below(vec3(in.slope.w, reach.xy) * in.blob.w - nearest);
     let whole = in.lamp.w * exp(-falloff) * saturate(in.key.w - falloff);
     let opacities = 1.0 - exp(-whole * max(shares.yz - shares.x, vec2(0.0)));
     let opacity = mix(opacities.x, opacities.y, reach.z);
 
-    // The light was worked out at the centre. A thick blob is seen only at its near side, which
-    // may have more or less of the blob between it and the lamp.
-    let seen = miss - direction * 2.0 * whole / (whole + 6.0);
+    // The light was worked out at the centre. In thick gas a blob is seen mostly at its near side,
+    // which may have more or less gas between it and the lamp. The slope towards the lamp is the
+    // extinction of the gas around.
+    let around = clamp(-dot(in.slope.xyz, in.lamp.xyz), 0.0, 1.5);
+    let seen = miss - direction * (2.0 * whole / (whole + 6.0) + around);
     let lampward = dot(seen, in.lamp.xyz);
-    let shade = in.lamp.w * (exp(0.5 * (lampward * lampward - dot(seen, seen))) * below(vec3(-lampward)).x - 0.5);
-    return vec4((in.key.rgb * exp(-max(0.5 * shade, -2.0)) + in.other) * opacity, opacity);
+    let own = in.lamp.w * (exp(0.5 * (lampward * lampward - dot(seen, seen))) * below(vec3(-lampward)).x - 0.5);
+    let shade = own + dot(seen, in.slope.xyz);
+    return vec4((in.key.rgb * exp(-max(shade, -in.other.w)) + in.other.rgb) * opacity, opacity);
 }
