@@ -28,3 +28,8 @@ sheet footprints run0.png run1.png run2.png run4.png
 shoot steps collisions --seconds 8
 shoot road ambulance
 sheet sound steps.png road.png
+
+for scene in smoke wind; do
+  shoot "$scene" "$scene"
+  convert "$scratch/$scene.png" -quality 90 "docs/images/$scene.jpg"
+done

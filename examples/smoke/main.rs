@@ -61,9 +61,10 @@ fn indoors(mut gas: Gas, diffusion: f32, buoyancy: f32, dissipation: f32) -> Gas
 
 fn steam(mut commands: Commands) {
     let mut gas = indoors(Gas::steam(), 5e-6, 0.13, 1.1);
-    gas.fade_in = 0.35;
+    (gas.fade_in, gas.multiple_scattering) = (0.5, 0.5);
     for (x, z) in [(-0.02, 0.0), (0.018, 0.012), (0.005, -0.02)] {
-        let emitter = GasEmitter::new(EmitterRegion::Disc(0.012), 1100.0, 0.0016).with_mass(4e-10);
+        let emitter =
+            GasEmitter::new(EmitterRegion::Disc(0.012), 1500.0, 0.0016).with_mass(2.2e-10);
         commands.spawn((
             Name::new("Steam"),
             emitter,
@@ -71,7 +72,7 @@ fn steam(mut commands: Commands) {
             Transform::from_translation(MUG + vec3(x, 0.0, z)),
         ));
     }
-    commands.spawn(draught(MUG - Vec3::Y * 0.07, 0.04, 0.035, 0.1));
+    commands.spawn(draught(MUG - Vec3::Y * 0.07, 0.04, 0.025, 0.11));
 }
 
 fn cigarette(mut commands: Commands) {
@@ -92,8 +93,8 @@ fn trails(mut commands: Commands) {
     gas.fade_in = 0.02;
     for (hue, angle) in [(335.0, 0.0), (45.0, TAU / 3.0), (185.0, -TAU / 3.0)] {
         let aside = Quat::from_rotation_y(angle) * Vec3::X;
-        let emitter = GasEmitter::new(EmitterRegion::Disc(0.003), 1200.0, 0.0013)
-            .with_mass(7e-10)
+        let emitter = GasEmitter::new(EmitterRegion::Disc(0.005), 1600.0, 0.001)
+            .with_mass(2.4e-10)
             .with_color(Color::hsl(hue, 1.0, 0.62))
             .with_velocity(Vec3::X * 0.1 + aside * 0.05, 0.0);
         commands.spawn((
@@ -103,14 +104,15 @@ fn trails(mut commands: Commands) {
             Transform::from_translation(SPOUT + aside * 0.005),
         ));
     }
-    commands.spawn(draught(SPOUT + Vec3::X * 0.04, 0.05, 0.045, 0.12));
+    commands.spawn(draught(SPOUT + Vec3::X * 0.04, 0.05, 0.03, 0.14));
 }
 
 fn sphere(mut commands: Commands, mut workshop: Workshop) {
-    let emitter = GasEmitter::new(EmitterRegion::Disc(0.022), 3500.0, 0.0028).with_mass(2.2e-9);
-    let gas = indoors(Gas::smoke(), 4e-6, 0.19, 0.3);
+    let emitter = GasEmitter::new(EmitterRegion::Disc(0.028), 5000.0, 0.0018).with_mass(3e-9);
+    let mut gas = indoors(Gas::smoke(), 2e-6, 0.19, 0.55);
+    (gas.albedo, gas.multiple_scattering, gas.anisotropy) = (0.8, 0.06, 0.1);
     commands.spawn((Name::new("Incense"), emitter, gas, Transform::from_translation(BOWL)));
-    commands.spawn(draught(BOWL - Vec3::Y * 0.04, 0.045, 0.045, 0.15));
+    commands.spawn(draught(BOWL - Vec3::Y * 0.04, 0.05, 0.025, 0.17));
     commands.spawn((
         Name::new("Sphere"),
         Pendulum,

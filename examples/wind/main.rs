@@ -60,12 +60,13 @@ fn setup(mut commands: Commands, mut gizmos: ResMut<GizmoConfigStore>) {
 
 fn whirlwind(mut commands: Commands) {
     let mut dust = Gas::dust();
-    (dust.diffusion, dust.dissipation, dust.color) = (0.002, 0.4, Srgba::rgb(0.96, 0.85, 0.68));
+    (dust.diffusion, dust.dissipation, dust.color) = (0.001, 0.4, Srgba::rgb(0.8, 0.68, 0.55));
     commands.spawn((
         (Name::new("Whirlwind"), Draggable, Transform::from_xyz(5.0, 0.0, -1.0)),
         (Vortex::new(6.0, 0.7), Updraft::new(3.5, 1.0, 9.0), RadialWind::new(-0.7, 1.2)),
+        Turbulence::new(0.5, 0.4).with_drift(Vec3::Y * 3.0),
         WindRegion::capsule(2.0, 16.0).with_falloff(3.0),
-        (GasEmitter::new(EmitterRegion::Disc(1.0), 2200.0, 0.06).with_mass(1.4e-6), dust),
+        (GasEmitter::new(EmitterRegion::Disc(1.0), 3000.0, 0.04).with_mass(1.4e-6), dust),
     ));
 }
 
@@ -83,11 +84,12 @@ fn fire(mut commands: Commands, mut workshop: Workshop) {
         kit.rod(around * 0.42, Vec3::Y * 0.4 - around * 0.05, 0.045, Color::srgb(0.12, 0.08, 0.06))
     });
     let (mut smoke, mut flame) = (Gas::smoke(), Gas::smoke());
-    (smoke.albedo, smoke.fade_in, smoke.dissipation) = (0.8, 0.4, 0.15);
+    (smoke.albedo, smoke.fade_in, smoke.dissipation) = (0.9, 0.4, 0.2);
+    (smoke.multiple_scattering, smoke.anisotropy, smoke.diffusion) = (0.25, 0.1, 0.0005);
     (flame.albedo, flame.emission, flame.emission_color) =
         (0.0, 90_000.0, Srgba::rgb(1.0, 0.5, 0.1));
     (flame.lifetime, flame.cooling, flame.dissipation, flame.fade_in) = (0.6, 3.0, 3.0, 0.03);
-    let emitter = GasEmitter::new(EmitterRegion::Disc(0.25), 1600.0, 0.05).with_mass(1.2e-6);
+    let emitter = GasEmitter::new(EmitterRegion::Disc(0.25), 2400.0, 0.035).with_mass(9e-7);
     commands.spawn((
         (
             Name::new("Fire"),

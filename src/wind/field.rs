@@ -39,7 +39,8 @@ impl Field {
 
     #[inline(always)]
     fn near(&self, ball: Ball) -> impl Iterator<Item = &Flow> {
-        self.tree.search(move |it| it.meets(&ball)).map(|leaf| &self.flows[leaf.start])
+        let leaves = self.tree.search(move |it| it.meets(&ball));
+        leaves.map(|leaf| &self.flows[leaf.start]).filter(move |it| it.may_reach(ball))
     }
 
     fn at(&self, point: Vec3) -> impl Iterator<Item = &Flow> {

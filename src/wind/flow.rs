@@ -90,6 +90,16 @@ impl Flow {
         self.bounds.map(|it| Ball { centre: it.centre.into(), radius: it.region.reach() })
     }
 
+    /// A long region fills little of its ball, so this is the closer test.
+    #[inline(always)]
+    pub fn may_reach(&self, ball: Ball) -> bool {
+        self.bounds.as_ref().is_none_or(|Bounds { centre, to_local, region }| {
+            let distance = region.distance(*to_local * (Vec3A::from(ball.centre) - centre));
+            // The margin is for rounding.
+            distance <= 1.01 * (ball.radius + region.falloff) + 1e-3
+        })
+    }
+
     #[inline(always)]
     pub fn weight(&self, point: Vec3A) -> f32 {
         self.bounds.as_ref().map_or(1.0, |it| it.region.weight(it.to_local * (point - it.centre)))

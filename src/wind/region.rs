@@ -62,12 +62,16 @@ impl WindRegion {
         self.falloff.max(1e-6).recip()
     }
 
-    /// From 0 to 1, at a point in its own frame.
+    /// The metres from its shape to a point in its own frame.
+    #[inline(always)]
+    pub(super) fn distance(&self, point: Vec3A) -> f32 {
+        (point.abs() - Vec3A::from(self.half_size)).max(Vec3A::ZERO).length() - self.radius
+    }
+
+    /// From 0 to 1, at such a point.
     #[inline(always)]
     pub(super) fn weight(&self, point: Vec3A) -> f32 {
-        let outside =
-            (point.abs() - Vec3A::from(self.half_size)).max(Vec3A::ZERO).length() - self.radius;
-        let share = (1.0 - outside * self.sharpness()).clamp(0.0, 1.0);
+        let share = (1.0 - self.distance(point) * self.sharpness()).clamp(0.0, 1.0);
         share * share * (3.0 - 2.0 * share)
     }
 }

@@ -86,6 +86,24 @@ fn a_blobs_opacity_is_the_formulas_in_every_kind_of_view() {
 }
 
 #[test]
+fn a_flat_view_sees_back_to_its_near_plane() {
+    let mut world = drawing_world();
+    world.spawn((blob(0.5, 1.0), glowing(), Transform::from_xyz(0.0, 0.0, 5.0)));
+    let flat = OrthographicProjection {
+        scaling_mode: ScalingMode::Fixed { width: 2.0, height: 2.0 },
+        near: -5.0,
+        ..OrthographicProjection::default_3d()
+    };
+    let camera = float_camera(&mut world, Projection::from(flat));
+    assert_within(
+        floats(&mut world, camera)[MIDDLE].x,
+        1.0 - (-0.5_f32).exp(),
+        0.02,
+        "half a blob",
+    );
+}
+
+#[test]
 fn it_is_cut_where_it_meets_the_scene() {
     let mut world = drawing_world();
     world.spawn((blob(0.5, 2.0), glowing(), Transform::from_xyz(0.0, 0.0, -5.0)));
