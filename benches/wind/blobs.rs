@@ -2,18 +2,18 @@
 
 use std::hint::black_box;
 
-use bevy::prelude::*;
+use bevy::{camera::visibility::RenderLayers, prelude::*};
 use bevy_loam::{gas::GasDiagnostics, prelude::*};
 
 use crate::{
     air::scattered,
+    offscreen::{camera, drawing_world},
     timing::{milliseconds, percentile},
     world::{TestWorld, Timestep},
 };
 
 /// A steady plume of about `count` blobs, in a gusty and turbulent breeze.
-fn plume(count: usize) -> TestWorld {
-    let mut world = TestWorld::new(Timestep::Default);
+fn plume(mut world: TestWorld, count: usize) -> TestWorld {
     world.world_mut().resource_mut::<GasSettings>().max_blobs = 2_000_000;
     let mut gas = Gas::smoke();
     gas.lifetime = 5.0;
@@ -26,7 +26,7 @@ fn plume(count: usize) -> TestWorld {
 
 pub fn stepping() {
     for count in [10_000, 100_000, 1_000_000] {
-        let mut world = plume(count);
+        let mut world = plume(TestWorld::new(Timestep::Default), count);
         let mut times: Vec<_> = (0..240)
             .map(|_| (world.update(), world.measure(&GasDiagnostics::SIMULATION_TIME)).1)
             .collect();
@@ -39,8 +39,24 @@ pub fn stepping() {
     }
 }
 
+/// The camera is on another layer, so that a software renderer does not compete for the cores.
+pub fn shading() {
+    for count in [10_000, 100_000] {
+        let mut world = plume(drawing_world(), count);
+        world.spawn((
+            DirectionalLight::default(),
+            Transform::default().looking_to(Vec3::NEG_ONE, Vec3::Y),
+        ));
+        camera(&mut world, (Transform::from_xyz(0.0, 0.0, 30.0), RenderLayers::layer(1)));
+        let mut times: Vec<_> = (0..120)
+            .map(|_| (world.update(), world.measure(&GasDiagnostics::DRAWING_TIME)).1)
+            .collect();
+        println!("{count} blobs under one sun: {:.2} ms a frame", percentile(&mut times, 50));
+    }
+}
+
 pub fn transmittance() {
-    let mut world = plume(100_000);
+    let mut world = plume(TestWorld::new(Timestep::Default), 100_000);
     let ends = scattered(2000, vec3(16.0, 8.0, 16.0));
     world.gas(|gas| {
         let look = |ends: &[Vec3]| gas.transmittance(ends[0] + vec3(6.0, 3.0, 0.0), ends[1] + vec3(6.0, 3.0, 0.0));

@@ -6,6 +6,8 @@
 #[path = "../../tests/loam/wind/air.rs"]
 mod air;
 mod blobs;
+#[path = "../../tests/loam/offscreen.rs"]
+mod offscreen;
 mod sampling;
 #[path = "../timing.rs"]
 mod timing;
@@ -22,6 +24,7 @@ fn main() {
         ("curl", sampling::against_curl_noise),
         ("sources", sampling::sources),
         ("blobs", blobs::stepping),
+        ("shading", blobs::shading),
         ("sight", blobs::transmittance),
     ]);
 }

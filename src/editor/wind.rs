@@ -44,7 +44,10 @@ impl Panel<'_, '_> {
         );
         widgets::gizmo_switch::<WindGizmos>(ui, &mut self.gizmos, "Show probes");
         ui.separator();
-        let all: Vec<_> = self.sources.iter().map(|it| (it.0.entity, it.0.to_string())).collect();
+        let mut all: Vec<_> = self.sources.iter().collect();
+        // Those with a spectrum to plot come first.
+        all.sort_by_key(|(_, (wind, turbulence, ..))| (wind.is_none(), turbulence.is_none()));
+        let all: Vec<_> = all.iter().map(|it| (it.0.entity, it.0.to_string())).collect();
         let chosen = widgets::choose(ui, "source", &mut self.chosen, &all);
         let Some((_, (wind, turbulence, radial, vortex, updraft, obstacle, wake))) =
             chosen.and_then(|it| self.sources.get_mut(it).ok())

@@ -8,6 +8,7 @@ mod files;
 mod gas;
 mod imprint;
 mod imprinters;
+mod offscreen;
 mod plain;
 mod plugin;
 mod race;

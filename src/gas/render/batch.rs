@@ -3,7 +3,10 @@
 use std::ops::Range;
 
 use bevy::{
-    camera::visibility::RenderLayers,
+    camera::{
+        primitives::{Aabb, Frustum},
+        visibility::RenderLayers,
+    },
     ecs::{entity::EntityHashMap, system::SystemParam},
     prelude::*,
     render::MainWorld,
@@ -11,16 +14,22 @@ use bevy::{
 use bytemuck::{Pod, Zeroable};
 
 use super::shadowing::{Caster, ShadowGrid};
-use crate::gas::{
-    cloud::Cloud,
-    diagnostics::Tally,
-    systems::{Clouds, Owned},
+use crate::{
+    gas::{
+        Gas,
+        cloud::Cloud,
+        diagnostics::Tally,
+        motion::Puff,
+        systems::{Clouds, Owned},
+    },
+    parallel,
 };
 
 /// Clouds whose bounds meet share a grid, unless that would be this many times the volume of theirs.
 const MOST_WASTE: f32 = 3.0;
 /// Nor do they if their blobs differ so many times in size, as the smaller would lose their shading.
 const MOST_UNLIKE: f32 = 6.0;
+const BLOBS_A_JOB: usize = 2048;
 
 /// How a cloud's entity is shown. A cloud keeps it after that has gone.
 #[derive(Clone, Default)]
@@ -41,7 +50,7 @@ pub struct GpuBlob {
     /// The fourth root of what gets through from each of three lights, and what does from all round.
     light: [u8; 4],
     /// How the depth towards the first changes over one deviation, from −4 to 4.
-    slope: [i8; 4],
+    slope: [u8; 4],
     gas: u32,
 }
 
@@ -73,19 +82,59 @@ struct Group<'a> {
     size_sum: f32,
 }
 
-fn casters(cloud: &Cloud) -> impl Iterator<Item = Caster> {
-    let presence = cloud.gas.presence();
-    cloud.puffs().iter().map(move |it| Caster {
+impl GpuBlob {
+    #[inline(always)]
+    fn new(
+        Caster { centre, size, area }: Caster,
+        puff: &Puff,
+        grid: &ShadowGrid,
+        gas: u32,
+    ) -> Self {
+        let (depths, slope) = grid.depths_at(centre);
+        // `exp(−depth / 4)`, to within the byte that it is stored in.
+        let small = depths / 16.0;
+        let passed = (Vec4::ONE + small * (1.0 + small * (0.5 + small / 6.0))).recip();
+        let light = ((passed * passed) * (passed * passed)).with_w(depths.w);
+        let [red, green, blue, _] = puff.tint.0;
+        Self {
+            centre: centre.to_array(),
+            size,
+            area,
+            tint: [red, green, blue, (255.0 * puff.heat.sqrt() + 0.5) as u8],
+            light: bytes(255.0 * light.min(Vec4::ONE)),
+            slope: bytes(
+                127.0 * (slope.extend(0.0) * size / 4.0).max(Vec4::NEG_ONE).min(Vec4::ONE),
+            ),
+            gas,
+        }
+    }
+}
+
+/// Adding 1.5 × 2²³ rounds each into its low bits, in two's complement. That is quicker than a cast.
+#[inline(always)]
+fn bytes(numbers: Vec4) -> [u8; 4] {
+    let [x, y, z, w] = (numbers + 12_582_912.0).to_array();
+    [x.to_bits() as u8, y.to_bits() as u8, z.to_bits() as u8, w.to_bits() as u8]
+}
+
+fn casters(gas: &Gas, puffs: &[Puff]) -> impl Iterator<Item = Caster> {
+    let presence = gas.presence();
+    puffs.iter().map(move |it| Caster {
         centre: it.centre.into(),
         size: it.variance.sqrt(),
-        area: it.mass * presence(it.age) * cloud.gas.extinction,
+        area: it.mass * presence(it.age) * gas.extinction,
     })
+}
+
+/// Those that have neither expired nor yet to fade in.
+fn shown(cloud: &Cloud) -> impl Iterator<Item = Caster> {
+    casters(&cloud.gas, cloud.puffs()).filter(|it| it.area > 0.0)
 }
 
 impl<'a> Group<'a> {
     fn of(owned: &'a Owned) -> Self {
         let (mut bounds, mut size_sum, mut count) = ([Vec3A::MAX, Vec3A::MIN], 0.0, 0);
-        for Caster { centre, size, .. } in casters(&owned.cloud).filter(|it| it.area > 0.0) {
+        for Caster { centre, size, .. } in shown(&owned.cloud) {
             bounds = [bounds[0].min(centre - 2.5 * size), bounds[1].max(centre + 2.5 * size)];
             (size_sum, count) = (size_sum + size, count + 1);
         }
@@ -95,6 +144,14 @@ impl<'a> Group<'a> {
 
     fn typical_size(&self) -> f32 {
         self.size_sum / self.count as f32
+    }
+
+    fn is_within(&self, frustum: &Frustum) -> bool {
+        // The bounds leave out the faint rims of the blobs.
+        let rim = 6.0 * self.typical_size();
+        let bounds =
+            Aabb::from_min_max((self.bounds[0] - rim).into(), (self.bounds[1] + rim).into());
+        frustum.intersects_obb(&bounds, &default(), false, false)
     }
 
     /// Returns the other if the two are better apart.
@@ -166,7 +223,7 @@ impl Lights<'_, '_> {
 pub fn fill(
     (mut batch, mut clouds): (ResMut<Batch>, ResMut<Clouds>),
     looks: Query<(&InheritedVisibility, Option<&RenderLayers>)>,
-    (cameras, lights): (Query<&Camera, With<Camera3d>>, Lights),
+    (cameras, lights): (Query<(&Camera, &Frustum), With<Camera3d>>, Lights),
     (mut grid, mut cells): (Local<ShadowGrid>, Local<[EntityHashMap<f32>; 2]>),
     tally: Res<Tally>,
 ) {
@@ -178,7 +235,7 @@ pub fn fill(
                 Look { is_hidden: !visibility.get(), layers: layers.cloned().unwrap_or_default() };
         }
     }
-    if clouds.all.is_empty() || !cameras.iter().any(|it| it.is_active) {
+    if clouds.all.is_empty() || !cameras.iter().any(|it| it.0.is_active) {
         (*batch, *grid) = default();
         return;
     }
@@ -192,9 +249,10 @@ pub fn fill(
     // The size of each group's cells, in the last frame and in this.
     cells.swap(0, 1);
     cells[1].clear();
-    for group in groups {
+    let is_seen = |group: &Group| cameras.iter().any(|it| it.0.is_active && group.is_within(it.1));
+    for group in groups.into_iter().filter(is_seen) {
         let lights = lights.strongest(group.bounds);
-        let all = group.clouds.iter().flat_map(|it| casters(&it.cloud)).filter(|it| it.area > 0.0);
+        let all = group.clouds.iter().flat_map(|it| shown(&it.cloud));
         grid.fill(
             all,
             group.count,
@@ -228,28 +286,14 @@ impl Batch {
                 .to_array(),
             lights,
         });
-        let shown = casters(cloud).zip(cloud.puffs()).filter(|it| it.0.area > 0.0);
-        self.blobs.extend(shown.map(|(Caster { centre, size, area }, puff)| {
-            let (depths, slope) = grid.depths_at(centre);
-            // `exp(−depth / 4)`, to within the byte that it is stored in.
-            let small = depths / 16.0;
-            let passed = (Vec4::ONE + small * (1.0 + small * (0.5 + small / 6.0))).recip();
-            let light = ((passed * passed) * (passed * passed)).with_w(depths.w) * 255.0 + 0.5;
-            let [red, green, blue, _] = puff.tint.0;
-            let tint = [red, green, blue, (255.0 * puff.heat.sqrt() + 0.5) as u8];
-            GpuBlob {
-                centre: centre.to_array(),
-                size,
-                area,
-                tint,
-                light: light.as_u8vec4().to_array(),
-                slope: (127.0 / 4.0 * size * slope + 0.5 * slope.signum())
-                    .extend(0.0)
-                    .as_i8vec4()
-                    .to_array(),
-                gas,
+        self.blobs.resize(first + cloud.puffs().len(), GpuBlob::zeroed());
+        let jobs =
+            self.blobs[first..].chunks_mut(BLOBS_A_JOB).zip(cloud.puffs().chunks(BLOBS_A_JOB));
+        parallel::for_each(jobs, usize::MAX, |(blobs, puffs)| {
+            for ((blob, puff), caster) in blobs.iter_mut().zip(puffs).zip(casters(own, puffs)) {
+                *blob = GpuBlob::new(caster, puff, grid, gas);
             }
-        }));
+        });
         self.layers.push((first..self.blobs.len(), look.layers.clone()));
     }
 }

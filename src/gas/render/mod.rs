@@ -41,7 +41,10 @@ pub fn plugin(app: &mut App) {
         .init_resource::<batch::Batch>()
         .add_systems(
             PostUpdate,
-            batch::fill.in_set(GasSystems::Draw).after(VisibilitySystems::VisibilityPropagate),
+            batch::fill
+                .in_set(GasSystems::Draw)
+                .after(VisibilitySystems::VisibilityPropagate)
+                .after(VisibilitySystems::UpdateFrusta),
         )
         .add_plugins(gizmos::plugin);
     app.sub_app_mut(RenderApp)

@@ -180,9 +180,10 @@ impl Buffers {
                     } else {
                         centre.distance(eye)
                     };
+                    let is_in_view =
+                        (sides * centre.extend(1.0)).min_element() > -WIDEST * blob.size;
                     // The bits of a positive float are in the order of its value.
-                    ((sides * centre.extend(1.0)).min_element() > -WIDEST * blob.size)
-                        .then_some((!distance.to_bits(), index))
+                    (is_in_view && blob.area > 0.0).then_some((!distance.to_bits(), index))
                 },
             ));
         }

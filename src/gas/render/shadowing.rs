@@ -132,6 +132,7 @@ impl ShadowGrid {
     }
 
     /// Also gives how the first depth changes along each axis, per metre.
+    #[inline(always)]
     pub fn depths_at(&self, point: Vec3A) -> (Depths, Vec3) {
         let (first, far) = self.depths.cell_of((point - self.origin) / self.cell);
         let [_, row, slice] = self.depths.strides();

@@ -11,7 +11,7 @@ use bevy_loam::prelude::*;
 
 use super::{inert, one_blob, tracer};
 use crate::{
-    drawing::{PIXELS, camera, drawing_world, picture},
+    offscreen::{PIXELS, camera, drawing_world, picture},
     wind::readback::*,
     world::{TestWorld, assert_within},
 };

@@ -10,7 +10,7 @@ use bevy::{
 use bevy_loam::{prelude::*, wind::WindShader};
 
 use super::{air::scattered, readback::*, sources::spawn_one_of_each};
-use crate::drawing::drawing_world_with;
+use crate::offscreen::drawing_world_with;
 
 const SHADER: Handle<Shader> = uuid_handle!("0c7c7f57-0d0e-4a5c-8a39-6d1f0f6f2b11");
 /// Each pixel stands for a point on a sheet that folds up and down through the sources.
