@@ -1,4 +1,4 @@
-//! Draws one view's gas, after everything else in its main pass.
+//! Draws one view's gas into a texture, once the opaque scene has given its depth.
 
 use bevy::{
     camera::{MainPassResolutionOverride, Viewport},
@@ -8,7 +8,7 @@ use bevy::{
         camera::ExtractedCamera,
         render_resource::*,
         renderer::{RenderContext, ViewQuery},
-        view::{ViewDepthTexture, ViewTarget},
+        view::ViewDepthTexture,
     },
 };
 
@@ -19,7 +19,6 @@ use super::{
 
 type View = (
     &'static ViewGas,
-    &'static ViewTarget,
     &'static ViewDepthTexture,
     &'static MeshViewBindGroup,
     &'static ExtractedCamera,
@@ -32,8 +31,8 @@ pub fn draw(
     cache: Res<PipelineCache>,
     mut context: RenderContext,
 ) {
-    let (own, target, depth, bevy, camera, resolution) = view.into_inner();
-    let [Some(light), Some(reach), Some(splat), Some(composite)] =
+    let (own, depth, bevy, camera, resolution) = view.into_inner();
+    let [Some(light), Some(reach), Some(splat), _] =
         own.pipelines.map(|it| cache.get_render_pipeline(it))
     else {
         return;
@@ -43,14 +42,12 @@ pub fn draw(
     else {
         return;
     };
-    let [key, other, distances, gas, scene] =
-        [&own.light[0], &own.light[1], &own.reach, &own.gas, depth.view()]
-            .map(|it| BindingResource::TextureView(it));
-    let passes: [(_, &[BindingResource], &[&TextureView]); 4] = [
+    let [key, other, distances, scene] = [&own.light[0], &own.light[1], &own.reach, depth.view()]
+        .map(|it| BindingResource::TextureView(it));
+    let passes: [(_, &[BindingResource], &[&TextureView]); 3] = [
         (light, &[blobs.clone(), gases.clone()], &[&own.light[0], &own.light[1]]),
         (reach, &[scene], &[&own.reach]),
         (splat, &[blobs, gases, key, other, distances], &[&own.gas]),
-        (composite, &[gas], &[target.main_texture_view()]),
     ];
     let viewport = Viewport::from_viewport_and_override(camera.viewport.as_ref(), resolution);
 
@@ -63,8 +60,7 @@ pub fn draw(
             .collect();
         let layout = cache.get_bind_group_layout(&pass.layout(depth.texture.sample_count() > 1));
         let inputs = context.render_device().create_bind_group("gas", &layout, &entries);
-        let load = if pass == Pass::Composite { LoadOp::Load } else { LoadOp::Clear(default()) };
-        let ops = Operations { load, store: StoreOp::Store };
+        let ops = Operations { load: LoadOp::Clear(default()), store: StoreOp::Store };
         let outputs: Vec<_> = outputs
             .iter()
             .map(|view| {

@@ -2,7 +2,7 @@
 
 use bevy::{
     asset::load_embedded_asset,
-    core_pipeline::FullscreenShader,
+    core_pipeline::{FullscreenShader, core_3d::CORE_3D_DEPTH_FORMAT},
     mesh::VertexBufferLayout,
     pbr::{
         MeshPipeline, MeshPipelineKey as Key, MeshPipelineViewLayouts,
@@ -149,6 +149,15 @@ impl SpecializedRenderPipeline for Pipelines {
         } else {
             (self.fullscreen.clone(), PrimitiveTopology::TriangleList)
         };
+        let is_in_scene = pass == Pass::Composite;
+        let depth_stencil = is_in_scene.then(|| DepthStencilState {
+            format: CORE_3D_DEPTH_FORMAT,
+            depth_write_enabled: Some(false),
+            depth_compare: Some(CompareFunction::Always),
+            stencil: default(),
+            bias: default(),
+        });
+        let count = if is_in_scene { view.msaa_samples() } else { 1 };
         let bevy = self.views.get_view_layout(view.into());
         RenderPipelineDescriptor {
             label: Some("gas".into()),
@@ -158,6 +167,8 @@ impl SpecializedRenderPipeline for Pipelines {
                 pass.layout(view.msaa_samples() > 1),
             ],
             vertex,
+            depth_stencil,
+            multisample: MultisampleState { count, ..default() },
             primitive: PrimitiveState { topology, ..default() },
             fragment: Some(FragmentState { shader, shader_defs, targets, ..default() }),
             ..default()

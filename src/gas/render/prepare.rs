@@ -55,6 +55,10 @@ pub struct ViewGas {
     pub light: [TextureView; 2],
     pub reach: TextureView,
     pub gas: TextureView,
+    /// Binds `gas` for reading.
+    pub composite: BindGroup,
+    /// Half of its blobs are nearer than this. It is sorted among transparent things by that.
+    pub middle: Vec3,
 }
 
 pub fn allow_reading_depth(mut cameras: Query<&mut Camera3d>, batch: Res<Batch>) {
@@ -123,14 +127,23 @@ pub fn prepare_views(
             Extent3d { width: ROW, height: rows, depth_or_array_layers: 1 },
             target.main_texture().size(),
         );
+        let gas = gpu.target("gas", screen, gpu.pipelines.gas_format);
+        let layout = gpu.cache.get_bind_group_layout(&Pass::Composite.layout(false));
+        let middle = buffers.order.values()[blobs.start.midpoint(blobs.end) as usize];
         commands.entity(entity).insert(ViewGas {
+            composite: gpu.device.create_bind_group(
+                "gas",
+                &layout,
+                &BindGroupEntries::single(&gas),
+            ),
+            middle: batch.blobs[middle as usize].centre.into(),
             blobs,
             pipelines: Pass::ALL
                 .map(|pass| gpu.specialised.specialize(&gpu.cache, &gpu.pipelines, (pass, key))),
             light: ["gas_key_light", "gas_other_light"]
                 .map(|it| gpu.target(it, table, LIGHT_FORMAT)),
             reach: gpu.target("gas_reach", screen, REACH_FORMAT),
-            gas: gpu.target("gas", screen, gpu.pipelines.gas_format),
+            gas,
         });
     }
     if batch.blobs.is_empty() {

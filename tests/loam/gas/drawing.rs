@@ -104,6 +104,28 @@ fn a_flat_view_sees_back_to_its_near_plane() {
 }
 
 #[test]
+fn glass_dims_it_from_in_front_and_not_from_behind() {
+    let mut world = drawing_world();
+    world.spawn((blob(0.5, 2.0), glowing(), Transform::from_xyz(0.0, 0.0, -5.0)));
+    let tinted = StandardMaterial { unlit: true, ..Color::BLACK.with_alpha(0.75).into() };
+    let (tinted, pane) = (
+        world.world_mut().add_asset(tinted),
+        world.world_mut().add_asset(Rectangle::from_length(9.0)),
+    );
+    let glass = (Mesh3d(pane), MeshMaterial3d::<StandardMaterial>(tinted));
+    for msaa in [Msaa::Off, Msaa::Sample4] {
+        let camera = float_camera(&mut world, msaa);
+        for (distance, share) in [(1.0, 0.25), (9.0, 1.0)] {
+            // Bevy would sort a pane that had moved by where it first was.
+            let pane = world.spawn((glass.clone(), Transform::from_xyz(0.0, 0.0, -distance)));
+            let expected = share * (1.0 - (-2.0_f32).exp());
+            assert_within(floats(&mut world, camera)[MIDDLE].x, expected, 0.02, "with glass");
+            world.world_mut().despawn(pane);
+        }
+    }
+}
+
+#[test]
 fn it_is_cut_where_it_meets_the_scene() {
     let mut world = drawing_world();
     world.spawn((blob(0.5, 2.0), glowing(), Transform::from_xyz(0.0, 0.0, -5.0)));
