@@ -12,7 +12,10 @@ mod still_life;
 use std::f32::consts::TAU;
 
 use bevy::prelude::*;
-use bevy_loam::{editor::EditorPanel, prelude::*};
+use bevy_loam::{
+    editor::{EditorPanel, LoamEditor},
+    prelude::*,
+};
 use kit::Workshop;
 use still_life::{BOWL, CIGARETTE, MUG, PLINTH, SPOUT};
 
@@ -39,6 +42,10 @@ struct Morph(f32);
 fn main() -> AppExit {
     let mut app = harness::app("smoke", CONTROLS);
     harness::editor(&mut app, EditorPanel::Gas);
+    // Open, it would hide the morph.
+    if let Some(mut editor) = app.world_mut().get_resource_mut::<LoamEditor>() {
+        editor.open = false;
+    }
     app.add_systems(Startup, (still_life::build, steam, cigarette, trails, sphere, morph))
         .add_systems(Update, (swing, dissolve, blow, choose_view))
         .run()

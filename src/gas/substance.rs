@@ -71,9 +71,12 @@ impl Default for Gas {
     }
 }
 
+#[cfg(feature = "editor")]
+type Preset = fn() -> Gas;
+
 impl Gas {
     #[cfg(feature = "editor")]
-    pub(crate) const PRESETS: [(&str, fn() -> Self); 4] = [
+    pub(crate) const PRESETS: [(&str, Preset); 4] = [
         ("smoke", Self::smoke),
         ("steam", Self::steam),
         ("dust", Self::dust),

@@ -157,7 +157,8 @@ type Sources<'a> = (
 pub fn emit(
     mut sources: Query<Sources>,
     mut clouds: ResMut<Clouds>,
-    (meshes, mut mesh_events): (Option<Res<Assets<Mesh>>>, Option<MessageReader<AssetEvent<Mesh>>>),
+    meshes: Option<Res<Assets<Mesh>>>,
+    mut mesh_events: Option<MessageReader<AssetEvent<Mesh>>>,
     (wind, time, tally): (WindQuery, Res<Time>, Res<Tally>),
 ) {
     let _lap = tally.simulation.run();

@@ -65,6 +65,7 @@ impl Field {
     }
 
     /// The wind without what `body` itself does to it.
+    #[cfg_attr(not(feature = "physics"), expect(dead_code))]
     pub(super) fn felt_at(&self, point: Vec3, body: Entity) -> Vec3 {
         self.sum_at(point, |it| !(it.is_stirred() && it.source == body)).into()
     }

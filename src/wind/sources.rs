@@ -110,7 +110,7 @@ impl Default for Turbulence {
 impl Turbulence {
     /// Eddies from `eddy_size` metres up to 17 times that, which change as they turn over.
     pub fn new(speed: f32, eddy_size: f32) -> Self {
-        let time_spacing = (0.5 * eddy_size / speed.abs()).min(1e3).max(1e-3);
+        let time_spacing = (0.5 * eddy_size / speed.abs().max(1e-9)).clamp(1e-3, 1e3);
         Self {
             speed,
             spacing: Vec3::splat(eddy_size / 2.0),

@@ -134,15 +134,14 @@ fn it_is_cut_where_it_meets_the_scene() {
     for msaa in [Msaa::Off, Msaa::Sample4] {
         let camera = float_camera(&mut world, msaa);
         let (pixels, blobs) = (floats(&mut world, camera), world.blobs());
-        for pixel in MIDDLE - 30..MIDDLE + 30 {
+        for (pixel, drawn) in pixels.iter().enumerate().skip(MIDDLE - 30).take(60) {
             let ray = ray(&world, camera, pixel);
             let length =
                 ray.intersect_plane(place.translation, InfinitePlane3d::new(place.back())).unwrap();
             let opacity = 1.0 - (-tracer::column(&blobs, ray, length, 0.02)).exp();
             assert!(
-                (pixels[pixel].x - opacity).abs() < 0.02 * opacity + 0.002,
-                "{msaa:?}: {} against {opacity}",
-                pixels[pixel]
+                (drawn.x - opacity).abs() < 0.02 * opacity + 0.002,
+                "{msaa:?}: {drawn} against {opacity}"
             );
         }
     }
