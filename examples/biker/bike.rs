@@ -4,7 +4,7 @@
 use std::f32::consts::{FRAC_PI_2, TAU};
 
 use bevy::prelude::*;
-use bevy_rapier3d::prelude::*;
+use bevy_rapier3d::{plugin::systems, prelude::*};
 
 use super::models::kit::Block;
 
@@ -102,7 +102,7 @@ impl Bike {
         groups: CollisionGroups,
     ) -> (Entity, Self) {
         let rolling = Velocity::linear(place.forward() * speed);
-        let body = (RigidBody::Dynamic, place, rolling, groups);
+        let body = (place, rolling, groups);
         let rod =
             |from, to, radius| (Vec3::ZERO, Quat::IDENTITY, Collider::capsule(from, to, radius));
 
@@ -111,15 +111,10 @@ impl Bike {
             rod(vec3(0.0, 0.5, -0.15), vec3(0.0, 0.5, 0.08), 0.15),
             rod(vec3(-0.2, 0.42, 0.08), vec3(0.2, 0.42, 0.08), 0.02),
         ]);
-        let frame = commands
-            .spawn((
-                body,
-                hull,
-                frame_mass(true),
-                ExternalForce::default(),
-                AdditionalSolverIterations(4),
-            ))
-            .id();
+        let frame = part(
+            commands,
+            (body, hull, frame_mass(true), ExternalForce::default(), AdditionalSolverIterations(4)),
+        );
 
         let steering_axis = (HEADSTOCK - FRONT_AXLE).normalize();
         let bars = HEADSTOCK + steering_axis * 0.12;
@@ -138,47 +133,50 @@ impl Bike {
                 it.set_limits(JointAxis::AngX, [-0.7, 0.7]);
             },
         );
-        let fork = commands
-            .spawn((
+        let fork = part(
+            commands,
+            (
                 body,
                 legs,
                 mass_at(6.0, FRONT_AXLE.lerp(HEADSTOCK, 0.3), Vec3::splat(0.1)),
                 telescope,
-            ))
-            .id();
+            ),
+        );
 
         let shock = joint(frame, JointAxesMask::ANG_X, Vec3::X, [SWINGARM_PIVOT; 2], |it| {
             it.set_motor_position(JointAxis::AngX, 0.07, 3000.0, 190.0)
                 .set_limits(JointAxis::AngX, [-0.25, 0.1]);
         });
         let arm = Collider::capsule(SWINGARM_PIVOT, REAR_AXLE, 0.05);
-        let swingarm = commands
-            .spawn((
-                body,
-                arm,
-                mass_at(6.0, SWINGARM_PIVOT.midpoint(REAR_AXLE), Vec3::splat(0.1)),
-                shock,
-            ))
-            .id();
+        let swingarm = part(
+            commands,
+            (body, arm, mass_at(6.0, SWINGARM_PIVOT.midpoint(REAR_AXLE), Vec3::splat(0.1)), shock),
+        );
 
         let wheels = [(fork, FRONT_AXLE), (swingarm, REAR_AXLE)].map(|(holder, axle)| {
             let hub = joint(holder, JointAxesMask::ANG_X, Vec3::X, [axle, Vec3::ZERO], |_| {});
             let spinning = Velocity { angular: place.left() * speed / WHEEL_RADIUS, ..rolling };
             let mass = mass_at(6.0, Vec3::ZERO, vec3(0.08, 0.05, 0.05));
-            commands
-                .spawn((
-                    RigidBody::Dynamic,
-                    place * Transform::from_translation(axle),
-                    spinning,
-                    groups,
-                    tyre(),
-                    mass,
-                    hub,
-                ))
-                .id()
+            part(
+                commands,
+                (place * Transform::from_translation(axle), spinning, groups, tyre(), mass, hub),
+            )
         });
         let bike = Self { fork, swingarm, wheels };
         commands.entity(frame).insert(bike);
         (frame, bike)
     }
+}
+
+/// Spawns a body, and hands it to Rapier at once. Rapier would take all in by archetype, in an order
+/// that unrelated entities can change, and the race would then differ with the flags it is run with.
+fn part(commands: &mut Commands, bundle: impl Bundle) -> Entity {
+    let part = commands.spawn((RigidBody::Dynamic, bundle)).id();
+    commands.entity(part).queue(|mut part: EntityWorldMut| {
+        part.insert(GlobalTransform::from(part.get::<Transform>().copied().unwrap_or_default()));
+    });
+    commands.run_system_cached(systems::init_rigid_bodies);
+    commands.run_system_cached(systems::init_colliders);
+    commands.run_system_cached(systems::init_joints);
+    part
 }
