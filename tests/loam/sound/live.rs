@@ -204,6 +204,8 @@ fn assert_ten_thousand_impacts_leave_nothing(
     studio: &mut Studio,
     mut frame: impl FnMut(&mut Studio),
 ) {
+    // With this on, Bevy pools buffers between threads, and keeps more of them on a busy machine.
+    studio.insert_resource(StaticTransformOptimizations::Disabled);
     rain(studio, 20, &mut frame);
     let entities = studio.world().entities().count_spawned();
     let counting = Region::new(ALLOCATOR);
