@@ -36,6 +36,7 @@ pub mod gas;
 pub mod links;
 mod order;
 mod parallel;
+pub mod plant;
 mod random;
 #[cfg(feature = "physics")]
 mod rapier_step;
@@ -62,6 +63,10 @@ pub mod prelude {
         gas::{
             EmitterRegion, Gas, GasEmitter, GasFile, GasPlugin, GasQuery, GasSculpture,
             GasSettings, GasSystems,
+        },
+        plant::{
+            Plant, PlantEvent, PlantInputs, PlantModel, PlantPlugin, PlantQuery, PlantScatter,
+            PlantSystems, Species,
         },
         sound::{
             Microphone, Prototype, Reflector, ScriptPlayer, SoundBody, SoundEmitter, SoundFinished,
@@ -94,6 +99,7 @@ impl PluginGroup for LoamPlugins {
             .add(terrain::TerrainPlugin)
             .add(wind::WindPlugin)
             .add(gas::GasPlugin)
+            .add(plant::PlantPlugin)
             .add(sound::SoundPlugin)
             .add(links::TerrainSoundPlugin)
     }

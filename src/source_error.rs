@@ -13,6 +13,7 @@ pub struct SourceError {
     column: usize,
     line_text: String,
     underline: Range<usize>,
+    is_warning: bool,
 }
 
 impl SourceError {
@@ -29,7 +30,12 @@ impl SourceError {
             column: text[line_start..start].chars().count() + 1,
             line_text: text[line_start..line_end].to_owned(),
             underline: start - line_start..end - line_start,
+            is_warning: false,
         }
+    }
+
+    pub(crate) fn into_warning(self) -> Self {
+        Self { is_warning: true, ..self }
     }
 
     pub(crate) fn from_ron(error: &ron::error::SpannedError, path: &str, text: &str) -> Self {
@@ -49,6 +55,11 @@ impl SourceError {
         &self.message
     }
 
+    /// The file that has the fault.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
     /// The line of the fault, counted from 1.
     pub fn line(&self) -> usize {
         self.line
@@ -66,7 +77,8 @@ impl fmt::Display for SourceError {
             .line_start(self.line)
             .path(&self.path)
             .annotation(AnnotationKind::Primary.span(self.underline.clone()));
-        let report = Level::ERROR.primary_title(&self.message).element(snippet);
+        let level = if self.is_warning { Level::WARNING } else { Level::ERROR };
+        let report = level.primary_title(&self.message).element(snippet);
         f.write_str(&Renderer::plain().render(&[report]))
     }
 }

@@ -1,4 +1,4 @@
-//! Starts the clock once the ground and the wind are ready, stops it on time, and takes the screenshot.
+//! Starts the clock once the ground, wind and plants are ready, stops it on time, and takes the screenshot.
 
 use std::sync::{
     Arc,
@@ -7,6 +7,7 @@ use std::sync::{
 
 use bevy::{
     camera::RenderTarget,
+    ecs::system::SystemParam,
     prelude::*,
     render::{
         Render, RenderApp, RenderSystems,
@@ -28,6 +29,18 @@ struct Ending {
     is_compiling: Arc<AtomicBool>,
 }
 
+#[derive(SystemParam)]
+struct Plants<'w, 's> {
+    all: Query<'w, 's, Entity, With<Plant>>,
+    query: PlantQuery<'w, 's>,
+}
+
+impl Plants<'_, '_> {
+    fn are_ready(&self) -> bool {
+        self.all.iter().all(|it| self.query.is_ready(it))
+    }
+}
+
 pub fn plugin(app: &mut App) {
     let ending = Ending::default();
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
@@ -40,7 +53,10 @@ pub fn plugin(app: &mut App) {
     app.world_mut().resource_mut::<Time<Virtual>>().pause();
     app.insert_resource(ending)
         .add_systems(PostStartup, aim_off_screen.run_if(|options: Res<Options>| options.headless))
-        .add_systems(PostUpdate, (run_clock, finish.run_if(is_over)).chain());
+        .add_systems(
+            PostUpdate,
+            (run_clock, finish.run_if(is_over)).chain().after(PlantSystems::Grow),
+        );
 }
 
 fn aim_off_screen(
@@ -66,9 +82,11 @@ fn is_over(options: Res<Options>, time: Res<Time<Virtual>>) -> bool {
 fn run_clock(
     terrains: Query<Entity, With<Terrain>>,
     (ground, wind): (TerrainQuery, WindQuery),
+    plants: Plants,
     mut time: ResMut<Time<Virtual>>,
 ) {
     if time.elapsed().is_zero()
+        && plants.are_ready()
         && wind.is_ready()
         && terrains.iter().all(|it| ground.with_ground(it, |_| ()).is_some())
     {
@@ -82,12 +100,16 @@ fn finish(
     mut ending: ResMut<Ending>,
     mut time: ResMut<Time<Virtual>>,
     mut camera: Single<(&mut Camera, &RenderTarget)>,
+    plants: Plants,
 ) {
     time.pause();
     let Some(path) = options.screenshot.clone() else {
         commands.write_message(AppExit::Success);
         return;
     };
+    if ending.calm_frames == 0 && !plants.are_ready() {
+        return;
+    }
     camera.0.is_active = true;
     let restarts = ending.is_compiling.load(Relaxed) && ending.calm_frames <= CALM_FRAMES;
     ending.calm_frames = if restarts { 0 } else { ending.calm_frames + 1 };

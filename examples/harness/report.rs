@@ -13,6 +13,7 @@ use bevy::{
 };
 use bevy_loam::{
     gas::GasDiagnostics,
+    plant::PlantDiagnostics,
     prelude::*,
     sound::SoundDiagnostics,
     terrain::{Ground, TerrainDiagnostics},
@@ -28,9 +29,15 @@ use super::Options;
 struct History(Vec<Vec<f64>>);
 
 fn diagnostic_paths() -> impl Iterator<Item = &'static DiagnosticPath> {
-    [TerrainDiagnostics::ALL, WindDiagnostics::ALL, GasDiagnostics::ALL, SoundDiagnostics::ALL]
-        .into_iter()
-        .flatten()
+    [
+        TerrainDiagnostics::ALL,
+        WindDiagnostics::ALL,
+        GasDiagnostics::ALL,
+        PlantDiagnostics::ALL,
+        SoundDiagnostics::ALL,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 pub fn plugin(app: &mut App) {
@@ -59,6 +66,7 @@ fn save(
     mut history: ResMut<History>,
     (terrains, ground): (Query<Entity, With<Terrain>>, TerrainQuery),
     (bodies, gas): (Query<&Transform, With<RigidBody>>, GasQuery),
+    plants: Query<&Plant>,
     mut exit: MessageWriter<AppExit>,
 ) {
     if let Some(path) = &options.report {
@@ -70,6 +78,10 @@ fn save(
         places.hash(&mut hasher);
         gas.blobs()
             .for_each(|(_, blob)| blob.centre.to_array().map(f32::to_bits).hash(&mut hasher));
+
+        let mut ages: Vec<_> = plants.iter().map(|it| (it.seed, it.age.to_bits())).collect();
+        ages.sort_unstable();
+        ages.hash(&mut hasher);
 
         let mut report = json!({
             "seconds": time.elapsed_secs_f64(),

@@ -1,6 +1,8 @@
 //! egui panels for tuning a running game.
 
 mod gas;
+mod plant;
+mod plant_text;
 mod sound;
 mod sound_plots;
 mod terrain;
@@ -41,6 +43,8 @@ pub enum EditorPanel {
     Wind,
     /// Edits gases and their emitters.
     Gas,
+    /// Seeks in a plant's life, and edits its model as it grows.
+    Plant,
     /// Strikes bodies, and edits their materials.
     Sound,
 }
@@ -63,6 +67,7 @@ type Panels<'w, 's> = ParamSet<
         Option<sound::Panel<'static, 'static>>,
         Option<wind::Panel<'static, 'static>>,
         Option<gas::Panel<'static, 'static>>,
+        Option<plant::Panel<'static, 'static>>,
     ),
 >;
 
@@ -78,6 +83,7 @@ fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: 
                 ui.selectable_value(panel, EditorPanel::Terrain, "Terrain");
                 ui.selectable_value(panel, EditorPanel::Wind, "Wind");
                 ui.selectable_value(panel, EditorPanel::Gas, "Gas");
+                ui.selectable_value(panel, EditorPanel::Plant, "Plant");
                 ui.selectable_value(panel, EditorPanel::Sound, "Sound");
             });
             ui.separator();
@@ -85,6 +91,7 @@ fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: 
                 EditorPanel::Terrain => panels.p0().show(ui),
                 EditorPanel::Wind => panels.p2().into_iter().for_each(|mut it| it.show(ui)),
                 EditorPanel::Gas => panels.p3().into_iter().for_each(|mut it| it.show(ui)),
+                EditorPanel::Plant => panels.p4().into_iter().for_each(|mut it| it.show(ui)),
                 EditorPanel::Sound => panels.p1().into_iter().for_each(|mut it| it.show(ui)),
             }
         });

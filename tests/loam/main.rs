@@ -10,6 +10,7 @@ mod imprint;
 mod imprinters;
 mod offscreen;
 mod plain;
+mod plant;
 mod plugin;
 mod race;
 mod sound;

@@ -1,6 +1,7 @@
 //! `loam check`.
 
 use std::{
+    error::Error,
     fs,
     io::{self, Write},
     path::{Path, PathBuf},
@@ -8,6 +9,7 @@ use std::{
 
 use bevy_loam::{
     gas::Gas,
+    plant::{Detail, Growth, GrowthSettings, PlantModel},
     sound::{SoundClip, SoundMaterial},
     terrain::{HeightMap, RawFormat, Soil},
 };
@@ -54,6 +56,13 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         Some("sounds" | "script" | "txt") => {
             return Ok(format!("a sound script, of {}", mix::describe(&mix::read(path)?)));
         }
+        Some("l") => return describe_plant(path).map_err(|it| it.to_string()),
+        Some("v" | "func" | "fset" | "s" | "con" | "map" | "mat") => {
+            return describe_part_of_plant(path, &read()?).map_err(|it| it.to_string());
+        }
+        Some("a" | "e") => {
+            return Err(failure(&"cpfg's animation and environment files are not supported"));
+        }
         Some("wav") => {
             let clip = SoundClip::from_wav(&read()?).map_err(|it| failure(&it))?;
             return Ok(format!("a recording, {:.3} s long", clip.seconds()));
@@ -68,7 +77,7 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         }
         _ => {
             return Err(failure(
-                &"expected a .soil.ron, .png, .r16, .raw, .gas.ron, .sound.ron, .sounds or .wav file",
+                &"expected a .soil.ron, .png, .r16, .raw, .gas.ron, .l, .v, .sound.ron, .sounds or .wav file",
             ));
         }
     };
@@ -80,4 +89,41 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         map.size().x,
         map.size().y
     ))
+}
+
+/// Grows it too, as some faults show only then.
+fn describe_plant(path: &Path) -> Result<String, Box<dyn Error>> {
+    let model = PlantModel::open(path, None)?;
+    model.warnings().for_each(|it| eprintln!("{it}"));
+    let mut growth = Growth::new(&model, GrowthSettings::default())?;
+    growth.seek(model.duration())?;
+    let (modules, triangles) =
+        (growth.modules().len(), growth.mesh(Detail::Full)?.triangle_count());
+    let when = if model.is_continuous() { "age" } else { "step" };
+    Ok(format!(
+        "a plant, of {modules} modules and {triangles} triangles at {when} {}",
+        growth.age()
+    ))
+}
+
+/// Reads it through an empty model.
+fn describe_part_of_plant(path: &Path, bytes: &[u8]) -> Result<String, Box<dyn Error>> {
+    let name =
+        path.file_name().unwrap_or_default().to_string_lossy().replace(char::is_whitespace, "_");
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let (kind, line) = match extension.to_str() {
+        Some("v") => {
+            PlantModel::check_view(path)?.iter().for_each(|it| eprintln!("{it}"));
+            return Ok("a plant's view".to_owned());
+        }
+        Some("func") => ("function", format!("function: {name}")),
+        Some("fset") => ("function set", format!("function set: {name}")),
+        Some("s") => ("surface", format!("surface: s {name} 1")),
+        Some("con") => ("contour", format!("contour: 1 {name}")),
+        Some("map") => ("colour map", format!("color map: {name}")),
+        _ => ("materials", format!("materials: {name}")),
+    };
+    let model = "Lsystem: 1\nAxiom: F\nendlsystem".as_bytes();
+    PlantModel::from_files([("check.l", model), ("check.v", line.as_bytes()), (&name, bytes)])?;
+    Ok(format!("a plant's {kind}"))
 }

@@ -1,6 +1,7 @@
 //! The `loam` tool: the crate's assets, without a game.
 
 mod check;
+mod grow;
 mod mix;
 mod wind;
 
@@ -19,8 +20,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Validates soils (.soil.ron), height maps (.png, .r16, .raw), gases (.gas.ron),
-    /// sound materials (.sound.ron)
-    /// and sound scripts (.sounds)
+    /// plants (.l, .v), sound materials (.sound.ron) and sound scripts (.sounds)
     Check {
         /// The files to check
         #[arg(required = true)]
@@ -29,6 +29,8 @@ enum Command {
         #[arg(long)]
         width: Option<usize>,
     },
+    /// Grows a plant, and prints its string as cpfg does
+    Grow(grow::Options),
     /// Renders a sound script as 48 kHz stereo
     Mix {
         /// Lines of `start|key|end ID TIME GAIN_LEFT DELAY_LEFT GAIN_RIGHT DELAY_RIGHT [PROTOTYPE]`
@@ -49,6 +51,9 @@ fn main() -> ExitCode {
         Ok(Arguments { command: Command::Check { files, width } }) => check::run(&files, width),
         Ok(Arguments { command: Command::Mix { script, out, bits } }) => {
             mix::run(&script, &out, bits).inspect_err(|it| eprintln!("{it}")).is_ok()
+        }
+        Ok(Arguments { command: Command::Grow(options) }) => {
+            grow::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()
         }
         Ok(Arguments { command: Command::Wind(options) }) => {
             wind::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()

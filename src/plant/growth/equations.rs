@@ -1,0 +1,240 @@
+//! The rules that could apply to each module of a string, and the equations that are in force.
+//!
+//! Contexts are found once, as the string does not change between events.
+
+use std::ops::Range;
+
+use super::{
+    context::{Neighbours, fits},
+    machine::Machine,
+    word::{Module, Word},
+};
+use crate::plant::language::{
+    grammar::{Equation, Pattern, Rule, Section, Unknown},
+    source::Outcome,
+};
+
+/// The purpose for which a module draws numbers in its rules.
+const DEVELOPMENT: u64 = 2;
+/// Explicit functions of neighbours are swept to and fro this often at most, until they agree.
+const SWEEPS: usize = 16;
+/// Beyond this, single precision cannot draw it.
+pub const LARGEST: f64 = 1e30;
+
+/// A rule whose patterns match.
+pub struct Binding<'a> {
+    pub rule: &'a Rule,
+    module: Module,
+    sources: Range<usize>,
+}
+
+/// A module that has any.
+pub struct Watch {
+    pub at: usize,
+    pub productions: Range<usize>,
+    flows: Range<usize>,
+    /// The `solve` rule in force.
+    flow: Option<usize>,
+}
+
+#[derive(Default)]
+pub struct Equations<'a> {
+    pub bindings: Vec<Binding<'a>>,
+    pub watches: Vec<Watch>,
+    /// The modules that the patterns of the bindings matched.
+    sources: Vec<(Pattern, Module)>,
+    /// Each parameter that has a rate: its index in the string's values, and its equation.
+    pub unknowns: Vec<(usize, &'a Equation)>,
+    /// The bindings in force that have rates, and those that have explicit functions.
+    with_rates: Vec<usize>,
+    with_values: Vec<usize>,
+}
+
+fn index_of(formal: u8, binding: &Binding) -> usize {
+    binding.module.first as usize + usize::from(formal - binding.rule.predecessor[0].first_formal)
+}
+
+impl<'a> Equations<'a> {
+    /// Returns the number of modules that it looked at.
+    pub fn bind(&mut self, around: &Neighbours, rules: [&'a Section; 2]) -> u64 {
+        self.bindings.clear();
+        self.watches.clear();
+        self.sources.clear();
+        let (modules, mut visits) = (&around.word.modules, 0);
+        for (at, &module) in modules.iter().enumerate() {
+            let [productions, flows] = rules.map(|section| {
+                let first = self.bindings.len();
+                for rule in section.rules_for(module.symbol) {
+                    let (start, span) = (self.sources.len(), at..at + rule.predecessor.len());
+                    let own = rule.predecessor.iter().zip(modules.get(span.clone()).unwrap_or(&[]));
+                    self.sources
+                        .extend(own.take_while(|it| fits(it.0, it.1)).map(|it| (*it.0, *it.1)));
+                    if self.sources.len() == start + span.len()
+                        && around
+                            .surround(rule, span, &mut visits, |a, b| self.sources.push((a, b)))
+                    {
+                        self.bindings.push(Binding {
+                            rule,
+                            module,
+                            sources: start..self.sources.len(),
+                        });
+                    } else {
+                        self.sources.truncate(start);
+                    }
+                }
+                first..self.bindings.len()
+            });
+            if productions.start < flows.end {
+                self.watches.push(Watch { at, productions, flows, flow: None });
+            }
+        }
+        visits + (modules.len() + 3 * self.bindings.len()) as u64
+    }
+
+    #[inline]
+    fn load(&self, binding: &Binding, word: &Word, machine: &mut Machine) {
+        machine.take_up(word, binding.module, DEVELOPMENT);
+        self.sources[binding.sources.clone()].iter().for_each(|it| machine.bind(it.0, word, it.1));
+    }
+
+    /// Leaves the formals of the binding in the machine.
+    #[inline]
+    pub fn holds(&self, binding: usize, word: &Word, machine: &mut Machine) -> Outcome<bool> {
+        self.load(&self.bindings[binding], word, machine);
+        machine.holds(self.bindings[binding].rule)
+    }
+
+    #[inline]
+    pub fn first_that_holds(
+        &self,
+        bindings: Range<usize>,
+        word: &Word,
+        machine: &mut Machine,
+    ) -> Outcome<Option<usize>> {
+        for binding in bindings {
+            if self.holds(binding, word, machine)? {
+                return Ok(Some(binding));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Puts in force the first `solve` rule of each module that holds.
+    pub fn choose_flows(&mut self, word: &mut Word, machine: &mut Machine) -> Outcome<()> {
+        self.unknowns.clear();
+        self.with_rates.clear();
+        self.with_values.clear();
+        for watch in 0..self.watches.len() {
+            let flow = self.first_that_holds(self.watches[watch].flows.clone(), word, machine)?;
+            self.watches[watch].flow = flow;
+            let Some(flow) = flow else { continue };
+            let binding = &self.bindings[flow];
+            for equation in &binding.rule.equations {
+                let list = match equation.unknown {
+                    Unknown::Rate(formal) => {
+                        self.unknowns.push((index_of(formal, binding), equation));
+                        &mut self.with_rates
+                    }
+                    Unknown::Value(_) => &mut self.with_values,
+                    Unknown::Helper(_) => continue,
+                };
+                list.extend((list.last() != Some(&flow)).then_some(flow));
+            }
+        }
+        self.update_values(word, machine)?;
+        self.check_values(word, machine)
+    }
+
+    /// The rule that has begun or ceased to hold for a module, if any has.
+    pub fn event(
+        &self,
+        watch: &Watch,
+        word: &Word,
+        machine: &mut Machine,
+    ) -> Outcome<Option<&'a Rule>> {
+        let production = self.first_that_holds(watch.productions.clone(), word, machine)?;
+        let flow = self.first_that_holds(watch.flows.clone(), word, machine)?;
+        let switch = flow.or(watch.flow).filter(|_| flow != watch.flow);
+        Ok(production.or(switch).map(|it| self.bindings[it].rule))
+    }
+
+    /// Works out every `x = …`.
+    #[inline]
+    pub fn update_values(&self, word: &mut Word, machine: &mut Machine) -> Outcome<()> {
+        let count = self.with_values.len();
+        for sweep in 0..if count > 0 { SWEEPS } else { 0 } {
+            let (mut has_changed, mut reads_neighbours) = (false, false);
+            for at in 0..count {
+                let binding = &self.bindings
+                    [self.with_values[if sweep % 2 == 0 { at } else { count - 1 - at }]];
+                reads_neighbours |= binding.rule.has_contexts();
+                self.load(binding, word, machine);
+                machine.run(&binding.rule.before)?;
+                machine.work += 1;
+                for Equation { unknown, value, .. } in &binding.rule.equations {
+                    match *unknown {
+                        Unknown::Helper(slot) => machine.memory[slot] = machine.value(value),
+                        Unknown::Value(formal) => {
+                            let value = machine.value(value);
+                            machine.formals[usize::from(formal)] = value;
+                            has_changed |= std::mem::replace(
+                                &mut word.values[index_of(formal, binding)],
+                                value,
+                            ) != value;
+                        }
+                        Unknown::Rate(_) => {}
+                    }
+                }
+            }
+            if !has_changed || !reads_neighbours {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives `take` the index in [`Self::unknowns`] and the value of every `x' = …`.
+    #[inline]
+    pub fn rates(
+        &self,
+        word: &Word,
+        machine: &mut Machine,
+        mut take: impl FnMut(usize, f64),
+    ) -> Outcome<()> {
+        let mut index = 0;
+        for binding in self.with_rates.iter().map(|it| &self.bindings[*it]) {
+            self.load(binding, word, machine);
+            machine.run(&binding.rule.before)?;
+            for Equation { unknown, value, .. } in &binding.rule.equations {
+                match *unknown {
+                    Unknown::Helper(slot) => machine.memory[slot] = machine.value(value),
+                    Unknown::Rate(_) => {
+                        take(index, machine.value(value));
+                        index += 1;
+                    }
+                    Unknown::Value(_) => {}
+                }
+            }
+        }
+        machine.work += index as u64;
+        Ok(())
+    }
+
+    pub fn check_values(&self, word: &Word, machine: &Machine) -> Outcome<()> {
+        for binding in self.with_rates.iter().chain(&self.with_values).map(|it| &self.bindings[*it])
+        {
+            for equation in &binding.rule.equations {
+                if let Unknown::Rate(formal) | Unknown::Value(formal) = equation.unknown
+                    && let value = word.values[index_of(formal, binding)]
+                    && !(-LARGEST..LARGEST).contains(&value)
+                {
+                    let time = machine.time;
+                    return equation
+                        .place
+                        .refuse(format!("this blows up, and is {value:e} at time {time:.4}"));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,39 @@
+//! How far a model may go. `docs/plant-language.md` lists these.
+
+pub const FILE_BYTES: usize = 16 << 20;
+pub const FILES: usize = 256;
+/// After macros and includes are expanded.
+pub const TEXT_BYTES: usize = 4 << 20;
+/// Of includes, macros, brackets in an expression, blocks and sub-L-systems.
+pub const NESTING: usize = 64;
+/// In one expression.
+pub const TERMS: usize = 1000;
+/// Of one module.
+pub const PARAMETERS: usize = 20;
+/// Named on the left of one rule.
+pub const FORMALS: usize = 256;
+/// Variables and elements of arrays.
+pub const MEMORY: usize = 1 << 22;
+pub const MODULES: usize = 1 << 23;
+/// Parameters in a whole string.
+pub const VALUES: usize = 1 << 24;
+pub const STEPS: f64 = 1e6;
+/// How deep a decomposition or a homomorphism may truly go, whatever its `maximum depth`.
+pub const DEPTH: usize = 1 << 18;
+/// Turns of the loops in one block.
+pub const LOOP_TURNS: u64 = 5_000_000;
+/// Modules visited and turns of loops, in a whole growth or in one drawing.
+pub const WORK: u64 = 150_000_000;
+/// Productions that follow one another, and steps of the solver, within one slice of time.
+pub const EVENTS: u32 = 20_000;
+/// Branches that are open at once.
+pub const BRANCH_DEPTH: usize = 1 << 17;
+pub const VERTICES: usize = 1 << 24;
+pub const SIDES: u16 = 256;
+pub const STRIPS: usize = 1000;
+pub const TROPISMS: usize = 16;
+/// Of one function, contour or curve, and patches of one surface.
+pub const POINTS: usize = 10_000;
+pub const TEXTURE_SIDE: u32 = 4096;
+/// Announcements, lines of `printf` and changes of inputs that are remembered.
+pub const HISTORY: usize = 10_000;

@@ -1,0 +1,242 @@
+//! A model, read from its files and ready to grow.
+
+use std::{
+    fmt, fs,
+    io::{self, Read},
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use bevy::prelude::*;
+
+use super::{
+    files::{ViewFile, read_view, view::View},
+    language::{
+        self, Grammar,
+        preprocess::{Constant, Preprocessor},
+        source::{Flaw, Outcome, Place, Reader, Sources},
+    },
+    limits,
+};
+use crate::SourceError;
+
+/// What cpfg's users call the files that they give on its command line, after the model's own name.
+const VIEWS: &[&str] = &["view.v"];
+const PALETTES: &[&str] = &["material.mat", "materials.mat", "colormap.map"];
+
+/// An L-system in the language of cpfg, with its view and the files that they name.
+///
+/// It is the asset that a `.l` file loads as, and is cheap to clone.
+#[derive(Asset, TypePath, Clone)]
+pub struct PlantModel(pub(crate) Arc<Model>);
+
+pub(crate) struct Model {
+    pub grammar: Grammar,
+    pub view: View,
+    pub hides_cuts: bool,
+    pub origin: Origin,
+    pub sources: Sources,
+    #[cfg_attr(not(feature = "editor"), expect(dead_code, reason = "only the editor lists them"))]
+    pub constants: Vec<Constant>,
+    warnings: Vec<Flaw>,
+}
+
+/// Where a model came from. Paths are from the root of its asset source.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Origin {
+    pub model: String,
+    /// These are looked for beside the model unless they are given.
+    pub view: Option<String>,
+    pub palette: Option<String>,
+    /// The root, if the files were read straight from a disk.
+    pub folder: Option<PathBuf>,
+}
+
+/// Why a model cannot be opened.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum OpenPlantError {
+    /// The model or the view that was asked for cannot be read.
+    #[error("error: cannot read {}: {source}", path.display())]
+    Unreadable {
+        /// As it was given.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// One of the model's files is wrong.
+    #[error(transparent)]
+    Invalid(#[from] SourceError),
+}
+
+impl PlantModel {
+    /// A model that is one file, with the default view.
+    pub fn from_text(text: &str) -> Result<Self, SourceError> {
+        Self::from_files([("model.l", text)])
+    }
+
+    /// A model from names and contents. The first is the `.l` file.
+    pub fn from_files<'a>(
+        files: impl IntoIterator<Item = (&'a str, impl AsRef<[u8]>)>,
+    ) -> Result<Self, SourceError> {
+        let files: Vec<_> = files.into_iter().collect();
+        let model = files.first().map_or("model.l", |it| it.0).to_owned();
+        let mut fetch =
+            |path: &str| files.iter().find(|it| it.0 == path).map(|it| it.1.as_ref().into());
+        Self::compile(Origin { model, ..default() }, &mut fetch)
+    }
+
+    /// Reads a model from the disk, and blocks while it does. A game loads it as an asset instead.
+    ///
+    /// With no `view`, the one beside the model is taken. Files may lie anywhere under the nearest
+    /// folder called `assets`, or else under the model's own.
+    pub fn open(path: &Path, view: Option<&Path>) -> Result<Self, OpenPlantError> {
+        let unreadable = |path: &Path| {
+            let path = path.to_owned();
+            |source| OpenPlantError::Unreadable { path, source }
+        };
+        let beside = path.parent().unwrap_or(Path::new(""));
+        let (root, model) = split_at_root(path);
+        let name = |path: &Path| name_from(root, path);
+        for path in [path].into_iter().chain(view) {
+            read_file(path).map_err(unreadable(path))?;
+        }
+        let only = |extension| only_file(beside, "l").and_then(|_| only_file(beside, extension));
+        let origin = Origin {
+            model,
+            view: view.map(name).or_else(|| only("v").map(|it| name(&it))),
+            palette: only("mat").or_else(|| only("map")).map(|it| name(&it)),
+            folder: Some(root.to_owned()),
+        };
+        Ok(Self::compile(origin, &mut |path| read_file(&root.join(path)).ok())?)
+    }
+
+    /// Reads a view, and the files that it names, with no model. Returns its warnings.
+    #[cfg(feature = "cli")]
+    #[doc(hidden)]
+    pub fn check_view(path: &Path) -> Result<Vec<SourceError>, SourceError> {
+        let (root, view) = split_at_root(path);
+        let origin = Origin {
+            model: String::new(),
+            view: Some(view),
+            palette: None,
+            folder: Some(root.to_owned()),
+        };
+        let empty: &[u8] = b"Lsystem: 1\nAxiom: F\nendlsystem";
+        let mut fetch = |it: &str| {
+            if it.is_empty() { Some(empty.into()) } else { read_file(&root.join(it)).ok() }
+        };
+        Ok(Self::compile(origin, &mut fetch)?.warnings().collect())
+    }
+
+    pub(crate) fn compile(
+        origin: Origin,
+        fetch: &mut dyn FnMut(&str) -> Option<Arc<[u8]>>,
+    ) -> Result<Self, SourceError> {
+        let folder = origin.folder.as_deref().filter(|it| !it.as_os_str().is_empty());
+        let root = folder.map_or(String::new(), |it| format!("{}/", it.display()));
+        let mut reader =
+            Reader { fetch, sources: Sources { root, ..default() }, warnings: Vec::new() };
+        let (ViewFile { view, hides_cuts, .. }, grammar, constants) =
+            read(&mut reader, &origin).map_err(|it| reader.sources.error(&it))?;
+        let Reader { sources, mut warnings, .. } = reader;
+        warnings.sort();
+        warnings.dedup();
+        warnings.truncate(100);
+        Ok(Self(Arc::new(Model {
+            grammar,
+            view,
+            hides_cuts,
+            origin,
+            sources,
+            constants,
+            warnings,
+        })))
+    }
+
+    /// Whether it runs in continuous time, rather than in steps.
+    pub fn is_continuous(&self) -> bool {
+        self.0.grammar.is_continuous
+    }
+
+    /// The age at which it is mature: its `duration:`, or its `derivation length:` in steps.
+    pub fn duration(&self) -> f64 {
+        self.0.grammar.duration
+    }
+
+    /// The values that a game may set, with their defaults.
+    pub fn inputs(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.0.grammar.inputs.iter().map(|(name, default)| (name.as_str(), *default))
+    }
+
+    /// What is valid in its files, but seldom meant.
+    pub fn warnings(&self) -> impl Iterator<Item = SourceError> {
+        self.0.warnings.iter().map(|it| self.0.sources.error(it).into_warning())
+    }
+}
+
+impl fmt::Debug for PlantModel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("PlantModel").field(&self.0.origin.model).finish()
+    }
+}
+
+fn read(reader: &mut Reader, origin: &Origin) -> Outcome<(ViewFile, Grammar, Vec<Constant>)> {
+    let start = reader.text(&origin.model, Place::default())?.start;
+    let stem = origin.model.rsplit_once('.').map_or(&*origin.model, |it| it.0);
+    let beside =
+        |reader: &mut Reader, extensions: &[&str], given: &Option<String>, usual: &[&str]| {
+            let own = extensions.iter().map(|it| format!("{stem}.{it}"));
+            let usual: Vec<_> = usual.iter().flat_map(|it| reader.resolve(it, start)).collect();
+            given.clone().or_else(|| own.chain(usual).find(|it| reader.find(it).is_some()))
+        };
+    let view_path = beside(reader, &["v"], &origin.view, VIEWS);
+    let mut file = read_view(reader, view_path.as_deref())?;
+    let palette = &mut file.view.palette;
+    if !palette.has_indexed()
+        && !palette.has_named()
+        && let Some(path) = beside(reader, &["mat", "map"], &origin.palette, PALETTES)
+    {
+        let bytes = reader.bytes(&path, start)?;
+        let added = if path.ends_with("mat") {
+            palette.add_materials(&bytes)
+        } else {
+            palette.add_map(&bytes)
+        };
+        added.map_err(|it| start.flaw(format!("`{path}`: {it}")))?;
+    }
+    let Preprocessor { output, constants, .. } =
+        Preprocessor::run(reader, file.macros.clone(), &origin.model)?;
+    Ok((file, language::parse(&output, &mut reader.warnings)?, constants))
+}
+
+/// Reads one byte past the limit, which is enough to tell that a file is over it.
+pub(crate) fn read_file(path: &Path) -> io::Result<Arc<[u8]>> {
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::other("not a file"));
+    }
+    let mut bytes = Vec::new();
+    fs::File::open(path)?.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes.into())
+}
+
+/// The folder that stands for the asset source, and the path from there.
+fn split_at_root(path: &Path) -> (&Path, String) {
+    let beside = path.parent().unwrap_or(Path::new(""));
+    let root = beside.ancestors().find(|it| it.ends_with("assets")).unwrap_or(beside);
+    (root, name_from(root, path))
+}
+
+/// A view that the user has chosen may lie elsewhere, and then keeps its whole path.
+fn name_from(root: &Path, path: &Path) -> String {
+    let inside = path.strip_prefix(root).ok().map(Path::to_owned);
+    let full = inside.or_else(|| std::path::absolute(path).ok()).unwrap_or_default();
+    full.to_string_lossy().replace('\\', "/")
+}
+
+fn only_file(folder: &Path, extension: &str) -> Option<PathBuf> {
+    let names =
+        fs::read_dir(folder.join(".")).ok()?.flatten().map(|it| folder.join(it.file_name()));
+    let mut fitting = names.filter(|it| it.extension().is_some_and(|it| it == extension));
+    fitting.next().filter(|_| fitting.next().is_none())
+}
