@@ -1,5 +1,6 @@
 //! Draws plants as instances, which grow and sway on the GPU.
 
+mod culling;
 pub mod gizmos;
 mod material;
 pub mod parts;
@@ -26,6 +27,7 @@ pub fn plugin(app: &mut App) {
     app.add_plugins((
         MaterialPlugin::<material::PlantMaterial>::default(),
         sway::plugin,
+        culling::plugin,
         gizmos::plugin,
     ))
     .init_resource::<slots::Slots>()

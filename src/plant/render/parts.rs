@@ -13,6 +13,7 @@ use bevy::{
 };
 
 use super::{
+    culling::GpuCulling,
     material::{PlantMaterial, Wardrobe},
     slots::Slots,
 };
@@ -122,7 +123,7 @@ pub fn dress(
     ),
     (mut plants, mut parts): (Query<Plants>, Query<Parts>),
     (everyone, relayered): (Query<Entity, With<Dressed>>, Query<Entity, Relayered>),
-    mut fault: Local<Fault>,
+    (gpu_culling, mut fault): (Option<Res<GpuCulling>>, Local<Fault>),
 ) {
     let _lap = tally.drawing.run();
     slots.changed = 0..0;
@@ -177,14 +178,9 @@ pub fn dress(
                 }
                 let looks =
                     (Mesh3d(piece.mesh.clone()), material, MeshTag(dressed.slot), bounds, range);
-                // The GPU culls them, so that a plant at rest costs the CPU nothing.
-                let mut part = commands.spawn((
-                    looks,
-                    NoAutoAabb,
-                    NoCpuCulling,
-                    TransmittedShadowReceiver,
-                    ChildOf(entity),
-                ));
+                let mut part =
+                    commands.spawn((looks, NoAutoAabb, TransmittedShadowReceiver, ChildOf(entity)));
+                part.insert_if(NoCpuCulling, || gpu_culling.is_some());
                 part.insert_if(NotShadowCaster, || is_shadowless);
                 layers.into_iter().for_each(|it| _ = part.insert(it.clone()));
                 let part = part.id();
