@@ -6,8 +6,8 @@
 #define LIFE 30
 #define TRUNK_NODES 15
 #define CLEAR_NODES 3
-#define LIMB 0.62
-#define GIRTH 0.44
+#define LIMB 0.72
+#define GIRTH 0.52
 #define LEAF_SIZE 0.52
 /* From 0 at the module's birth to 1 when the tree is mature. */
 #define MATURITY smooth(age / max(age + LIFE - time, 1))
@@ -24,14 +24,14 @@ Leader(n, width) : age >= 0.5 && n < CLEAR_NODES -->
 	&(4*JITTER) +(4*JITTER) Internode(0.62*VIGOUR, 0.93*width, 12, 0.3) Leader(n + 1, 0.93*width)
 Leader(n, width) : age >= 0.7 && n < TRUNK_NODES { up = (n - CLEAR_NODES) / (TRUNK_NODES - CLEAR_NODES); } -->
 	&(9*JITTER) +(9*JITTER) Internode(0.4*VIGOUR, 0.87*width, 10, 0.4) /(GOLDEN + 20*JITTER)
-	[&(72 - 42*up + 8*JITTER) Axis(1, 7 - (up > 0.6), LIMB*(1.05 - 0.4*up*up + 0.12*JITTER), 0.55*width)]
+	[&(70 - 36*up + 8*JITTER) Axis(1, 7 - (up > 0.6), LIMB*(1.05 - 0.4*up*up + 0.12*JITTER), 0.55*width)]
 	Leader(n + 1, 0.87*width)
 Leader(n, width) : n >= TRUNK_NODES --> Axis(1, 5, 0.7*LIMB, width)
 
 /* Its order, the nodes that it has still to make, their length, and its width. */
 Axis(order, n, step, width) : age >= 0.7 && n > 0 && order < 3 -->
 	&(14*JITTER) +(14*JITTER) Internode(step*VIGOUR, 0.8*width, 8 - 2*order, 0.16) /(GOLDEN)
-	[&(40 + ran(25)) Axis(order + 1, order == 1 ? 3 + (n > 2) + (n > 4) : 2, 0.66*step, 0.5*width)]
+	[&(40 + ran(25)) Axis(order + 1, order == 1 ? 3 + (n > 1) + (n > 4) : 2 + (n > 3), 0.62*step, 0.5*width)]
 	Axis(order, n - 1, 0.94*step, 0.8*width)
 Axis(order, n, step, width) : order < 3 && n == 0 --> Axis(3, 2, 0.7*step, width)
 Axis(order, n, step, width) : age >= 0.5 && n > 0 && order == 3 -->

@@ -5,7 +5,7 @@
 #include "organs.h"
 
 #define LEAF_NODES 11
-#define FLOWER_NODES 24
+#define FLOWER_NODES 22
 #define PLASTOCHRON 0.42
 #define APEX 0.008
 #define BELL 0.04
@@ -23,12 +23,12 @@ Axiom: Turgor(0) Rosette(8) /(ran(360)) &(3 + ran(4)) ;(STEM) !(0) Internode(0, 
 Turgor(w) : solve { w' = (THIRST - w) / 1.5; }
 Apex(x,n) : x < APEX solve { x' = APEX / (2*PLASTOCHRON); }
 Apex(x,n) : x >= APEX && n < LEAF_NODES -->
-	Internode(x/2, 0.04, 0.0072 - 0.0002*n)
+	Internode(x/2, 0.033, 0.0072 - 0.0002*n)
 	[/(GOLDEN*n) Leaf(0, 0.13 - 0.007*n, 52 + 10*JITTER, 0.45 - 0.02*n, 0.5 - 0.05*n)]
 	Apex(x/2, n + 1)
 Apex(x,n) : x >= APEX && n < LEAF_NODES + FLOWER_NODES { up = (n - LEAF_NODES) / FLOWER_NODES; } -->
-	Internode(x/2, 0.026 - 0.018*up, 0.005 - 0.003*up)
-	[/(80*sin(GOLDEN*n)) [Leaf(0, 0.045*(1 - up)^2 + 0.008, 60, 0.22, 0)] Flower(0, 0, 0, 1 - 0.25*up) Clock(0)]
+	Internode(x/2, 0.031 - 0.022*up, 0.005 - 0.003*up)
+	[/(100*sin(GOLDEN*n)) [Leaf(0, 0.045*(1 - up)^2 + 0.008, 60, 0.22, 0)] Flower(0, 0, 0, 1 - 0.25*up) Clock(0)]
 	Apex(x/2, n + 1)
 Apex(x,n) : x >= APEX --> Internode(x, 0.004, 0.0018) [Flower(0, 0, 0, 0.7) Clock(0)]
 
@@ -45,7 +45,7 @@ Clock(stage) : stage == 1 && age >= WITHERS - OPENS + 1.5 { announce("fruiting")
 
 decomposition
 maximum depth: 20
-Rosette(n) : n > 0 --> [/(GOLDEN*n) Leaf(0, 0.075 + ran(0.025), 25 + 5*n, 1, 1.3)] Rosette(n - 1)
+Rosette(n) : n > 0 --> [/(GOLDEN*n) Leaf(0, 0.075 + ran(0.025), 16 + 4.5*n, 1, 1.2)] Rosette(n - 1)
 Rosette(n) --> *
 
 homomorphism
@@ -57,11 +57,11 @@ Internode(x, gain, width) --> F(x) !(mix(0.0016, width, DURING(0.4, 8)))
 /* A blade unfolds, widening later than it lengthens. */
 Leaf(s, full, angle, breadth, stalk) : * { g = DURING(0, 4); } -->
 	&(angle*(0.25 + 0.75*g)) @B(-5, 3) @!(4) ;(STEM) !(0.022*s) F(s*max(stalk, 0.05))
-	&(28*g) ;(LEAF + g) ~l(s*(0.5 + 0.55*breadth)*(0.4 + 0.6*g), s, s*(1.6 - 0.6*g))
+	&(16*g) ;(LEAF + g) ~l(s*(0.5 + 0.55*breadth)*(0.4 + 0.6*g), s, s*(1.6 - 0.6*g))
 
 /* The stalk nods as the bud swells. */
 Flower(size, open, dry, full) : * { s = size*BELL; ripe = DURING(1.5, OPENS - 1); } -->
-	&(14 + 34*ripe) @!(5) ;(STEM) !(0.035*s) @B(-(120*ripe*ripe + 60*dry), 5) F(0.42*s) @B(0, 1) @W(0)
+	&(14 + 40*ripe) @!(5) ;(STEM) !(0.035*s) @B(-(70*ripe*ripe + 60*dry), 5) F(0.55*s) @B(0, 1) @W(0)
 	[f(0.05*s) @!(7) ;(CAPSULE + dry) @O(s*(0.17 + 0.11*dry))] f(0.1*s)
 	Five(s, open, dry, ripe, 5)
 	@!(4) ;(STYLE) !(0.03*s*(1 - dry)) F(s*(0.5 + 0.3*open)*(1 - dry)) @O(0.07*s*open*(1 - dry))

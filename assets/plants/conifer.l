@@ -18,7 +18,7 @@ modules: Foot Leader Whorl Bough Trunk Joint Sag Spray Turgor
 inputs: water = 1, light = 1
 duration: LIFE
 settling: 10
-Axiom: Turgor(0) /(ran(360)) Foot Trunk(0.7, GIRTH) Leader(0)
+Axiom: Turgor(0) /(ran(360)) Foot Trunk(1.3, GIRTH) Leader(0)
 
 Turgor(w) : solve { w' = (THIRST - w) / 3; }
 Leader(n) : age >= YEAR*(n > 0) && n < YEARS { left = 1 - n/YEARS; } -->
@@ -39,7 +39,7 @@ Turgor(w) --> @W(w, 0.05)
 Foot : * { w = GIRTH*MATURITY; } --> ;(BARK) @!(10) f(-0.6*w) !(1.8*w) F(0.6*w) !(1.4*w) F(0.6*w) !(1.05*w)
 Trunk(length, width) --> F(length*DURING(0, 2.5)) !(max(width*MATURITY, 0.014*DURING(0, 1)))
 Leader(n) : * { s = 0.55*smooth(time/2); } --> ;(NEEDLES + 0.4) ~s(0.3*s, s, 0) /(90) ~s(0.3*s, s, 0)
-Sag(left, lot) --> &(50 + 7*lot + 62*DURING(0, 15)) @!(3) @B(0.24) !(0.05*left*MATURITY + 0.004)
+Sag(left, lot) --> &(50 + 7*lot + 56*DURING(0, 15)) @!(3) @B(0.24) !(0.05*left*MATURITY + 0.004)
 Joint(n, width) : * { g = DURING(0, 2.5); s = g*SPRAY*min(0.55 + 0.11*n, 1.2); } -->
 	+(5*JITTER) [&(5) Spray(0.9*s)] F(JOINT*g*VIGOUR) !(width*MATURITY + 0.004*g)
 	[+(48) &(14 + 3*n) Spray(s)] [-(48) &(14 + 3*n) Spray(s)] [+(30*JITTER) &(30 + 5*n) /(90) Spray(0.75*s)]

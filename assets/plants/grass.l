@@ -25,7 +25,7 @@ Culm(x, full) : age < 5 solve { x' = cubic(full*VIGOUR, 5); }
 
 homomorphism
 Turgor(w) --> @W(w, 10)
-Blade(x, full, arch, dry) : * { w = 0.0085*DURING(0, 2.5); } -->
+Blade(x, full, arch, dry) : * { w = 0.0105*DURING(0, 2.5); } -->
 	@#(1) @!(1) ;(BLADE) !(0.7*w) @B(-0.6*arch, 2) F(0.4*x) !(w) ;(BLADE + 0.9)
 	@B(-1.5*arch, 4) F(0.6*x) !(0) ;(BLADE + 1.1 + 0.79*dry)
 Culm(x, full) : * { head = 0.1*DURING(1.5, 3.5); } -->

@@ -5,13 +5,14 @@
 #include "organs.h"
 
 #define NODES 24
-#define BRANCHES 8
+#define BRANCHES 10
 #define THRESHOLD 0.016
 #define SHARE 0.5
 #define RELEASE 9.5
 #define MAIN_SPEED 0.3
-#define BRANCH_SPEED 0.036
-#define CLOSES 7
+#define BRANCH_SPEED 0.055
+#define HEAD 0.018
+#define CLOSES 8
 #define LOGISTIC(rate, x, most) ((rate) * (1 - (x)/(most)) * (x))
 #define STEM_RATE LOGISTIC(0.9, x, 0.034*VIGOUR)
 #define TIP_RATE (n < 0 ? 0.62*(most*VIGOUR - x)*smooth(age/2) : (n < NODES ? 0.02 : 0.5*(0.06 - x)))
@@ -19,7 +20,7 @@
 Lsystem: 1
 modules: Source Stem Tip Leaf Bud Head Clock Turgor Capitulum Bracts Florets Down Angle
 inputs: water = 1, light = 1
-duration: 23.5
+duration: 24.5
 settling: 8
 consider: Stem Tip
 /* Stem and Tip hold their length, how far the hormone has filled them, and its speed there. */
@@ -56,8 +57,8 @@ Stem(x,h,v,n) : n >= 0 && n < NODES --> F(x) !(0.0015 + (0.0045 - 0.00016*n)*smo
 Stem(x,h,v,n) : x > 0 --> F(x)
 Tip(x,h,v,n,most) --> F(x)
 Leaf(s, most) : * { g = s/most; } --> &(15 + 48*g) ;(LEAF + g) ~l(s*(0.4 + 0.25*g), s, s)
-Bud(size, node) --> Capitulum(0.014*size, 0, 0)
-Head(size) --> Capitulum(0.014*size, DURING(0, 2)*(1 - DURING(CLOSES, 1.5)), DURING(CLOSES + 1.2, 2.2))
+Bud(size, node) --> Capitulum(HEAD*size, 0, 0)
+Head(size) --> Capitulum(HEAD*size, DURING(0, 2)*(1 - DURING(CLOSES, 1.5)), DURING(CLOSES + 1.2, 2.2))
 
 Capitulum(s, open, ripe) --> @B(0, 1) @W(0) [f(0.3*s) ;(BRACT + ripe) @O(0.62*s)] Bracts(s, open, ripe, 9)
 	f(0.55*s) [Florets(s*(0.45 + 1.25*open)*(1 - ripe), open, 26)] Down(s*ripe, 26)

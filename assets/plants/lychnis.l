@@ -7,15 +7,14 @@
 #define ORDERS 4
 #define PETAL_LENGTH 0.023
 #define OPENS 4.5
-#define WITHERS 12
+#define WITHERS 13
 
 Lsystem: 1
-modules: Apex Internode Angle Rosette Leaf Flower Clock Turgor Five
+modules: Apex Internode Angle Rosette Shoot Leaf Flower Clock Turgor Five
 inputs: water = 1, light = 1
 duration: 22
 settling: 8
-Axiom: Turgor(0) Rosette(15) /(ran(360)) &(ran(5)) ;(STEM) !(0) Internode(0, 0.002, 0.009)
-	Internode(0, 0.13, 0.008) [Leaf(0, 0.09)] [/(180) Leaf(0, 0.09)] /(90) Apex(PERIOD - 1.5, 0)
+Axiom: Turgor(0) Rosette(15) /(ran(360)) ;(STEM) !(0) [&(12) Shoot(0.11, 1.5)] [/(170) &(22) Shoot(0.07, 3)]
 
 Turgor(w) : solve { w' = (THIRST - w) / 1.5; }
 Apex(t, order) : t < PERIOD && order < ORDERS solve { t' = 1; }
@@ -23,7 +22,7 @@ Apex(t, order) : t >= PERIOD { s = 0.8^order; } -->
 	Internode(0, (0.15 + ran(0.04))*s, 0.007*s) /(90 + 15*JITTER)
 	[[Leaf(0, 0.075*s)] Angle(0, 30 + ran(10)) Apex(0, order + 1)]
 	[/(180) [Leaf(0, 0.075*s)] Angle(0, 26 + ran(10)) Apex(PERIOD/2, order + 1)]
-	Internode(0, 0.13*sqrt(s), 0.0028) Flower(0, 0, 0) Clock(0)
+	Internode(0, 0.13*sqrt(s), 0.0028) Angle(0, ran(35)) Flower(0, 0, 0) Clock(0)
 
 Internode(x, gain, width) : age < 5 solve { x' = cubic(gain*VIGOUR, 5); }
 Angle(a, full) : age < 5 solve { a' = cubic(full, 5); }
@@ -40,12 +39,14 @@ decomposition
 maximum depth: 20
 Rosette(n) : n > 0 --> [/(GOLDEN*n) &(2.4*n - 20) Leaf(0, 0.11 + 0.004*n)] Rosette(n - 1)
 Rosette(n) --> *
+Shoot(length, delay) --> Internode(0, 0.002, 0.009) Internode(0, length, 0.008)
+	[Leaf(0, 0.09)] [/(180) Leaf(0, 0.09)] /(90) Apex(PERIOD - delay, 0)
 
 homomorphism
 maximum depth: 8
 Turgor(w) --> @W(w, 9) @B(2.2, 3)
 Internode(x, gain, width) --> F(x) !(width*(0.3*DURING(0, 1) + 0.7*DURING(0, 8)))
-Angle(a, full) --> &(a) !(0.004*DURING(0, 6))
+Angle(a, full) --> &(a) !(0.003*DURING(0, 6))
 Leaf(s, full) : * { g = DURING(0, 4); } -->
 	&(15 + 42*g) ;(LEAF + g) ~l(s*(0.6 + 0.7*g), s, s*(1.5 - 0.6*g))
 

@@ -28,7 +28,7 @@ pub const WORK: u64 = 150_000_000;
 pub const EVENTS: u32 = 20_000;
 /// Branches that are open at once.
 pub const BRANCH_DEPTH: usize = 1 << 17;
-pub const VERTICES: usize = 1 << 24;
+pub const VERTICES: usize = 1 << 23;
 pub const SIDES: u16 = 256;
 pub const STRIPS: usize = 1000;
 pub const TROPISMS: usize = 16;

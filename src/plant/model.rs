@@ -188,7 +188,14 @@ fn read(reader: &mut Reader, origin: &Origin) -> Outcome<(ViewFile, Grammar, Vec
         |reader: &mut Reader, extensions: &[&str], given: &Option<String>, usual: &[&str]| {
             let own = extensions.iter().map(|it| format!("{stem}.{it}"));
             let usual: Vec<_> = usual.iter().flat_map(|it| reader.resolve(it, start)).collect();
-            given.clone().or_else(|| own.chain(usual).find(|it| reader.find(it).is_some()))
+            let found = own.chain(usual).find(|it| reader.find(it).is_some());
+            if let Some(given) = given.as_ref().filter(|_| *given != found && !stem.is_empty()) {
+                reader.warn(
+                    start,
+                    format!("a game will not find `{given}` unless it has the model's name"),
+                );
+            }
+            given.clone().or(found)
         };
     let view_path = beside(reader, &["v"], &origin.view, VIEWS);
     let mut file = read_view(reader, view_path.as_deref())?;

@@ -24,7 +24,7 @@ fn png(width: u32, color: png::ColorType, depth: png::BitDepth, data: &[u8]) -> 
     bytes
 }
 
-fn world_reading(folder: &Path) -> TestWorld {
+pub fn world_reading(folder: &Path) -> TestWorld {
     TestWorld::with_assets(
         Timestep::Default,
         AssetPlugin {

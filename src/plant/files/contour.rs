@@ -4,7 +4,10 @@ use bevy::math::{DVec3, Vec2};
 
 pub use super::spline::Measured as Curve;
 use super::{read_count, read_keys, read_points};
-use crate::plant::language::{cursor::Cursor, source::Outcome};
+use crate::plant::{
+    language::{cursor::Cursor, source::Outcome},
+    limits,
+};
 
 const SAMPLES: usize = 512;
 
@@ -16,15 +19,17 @@ pub struct Contour {
 }
 
 fn read_spline(lines: &mut Cursor) -> Outcome<(Vec<DVec3>, bool)> {
-    let (mut rows, mut is_closed) = (0, false);
+    let (mut rows, mut is_closed) = (None, false);
     read_keys(lines, |key, line| {
         match key {
-            "points" => rows = read_count(line)?,
+            "points" => rows = Some(read_count(line)?),
             "type" => is_closed = line.sees("c"),
             _ => {}
         }
         Ok(())
     })?;
+    let lines_left = lines.rest().split(|it| *it == b'\n').filter(|it| !it.trim_ascii().is_empty());
+    let rows = rows.unwrap_or_else(|| lines_left.count().min(limits::POINTS));
     let points = read_points(lines, rows, if is_closed { 3 } else { 4 })?;
     Ok((points.into_iter().map(DVec3::from).collect(), is_closed))
 }

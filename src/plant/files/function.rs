@@ -50,6 +50,11 @@ impl Function {
         }
     }
 
+    /// Of one value, in the units of the limit on work.
+    pub fn cost(&self) -> u64 {
+        if self.table.is_empty() { 30 } else { 0 }
+    }
+
     pub fn at(&self, x: f64) -> f64 {
         let x = x.clamp(0.0, 1.0);
         let Some(last) = self.table.len().checked_sub(1) else { return self.search(x) };

@@ -118,7 +118,7 @@ impl Deriver {
                     machine.run(&rule.after)?;
                     machine.produce(&rule.successor, &mut self.next);
                     check_length(&self.next, rule.place)?;
-                    machine.spend(1, rule.place)?;
+                    machine.spend(0, rule.place)?;
                     continue;
                 }
                 None => {

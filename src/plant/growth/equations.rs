@@ -35,6 +35,8 @@ pub struct Watch {
     flows: Range<usize>,
     /// The `solve` rule in force.
     flow: Option<usize>,
+    /// [`Machine::sides`], when that was chosen.
+    sides: u64,
 }
 
 #[derive(Default)]
@@ -85,7 +87,7 @@ impl<'a> Equations<'a> {
                 first..self.bindings.len()
             });
             if productions.start < flows.end {
-                self.watches.push(Watch { at, productions, flows, flow: None });
+                self.watches.push(Watch { at, productions, flows, flow: None, sides: 0 });
             }
         }
         visits + (modules.len() + 3 * self.bindings.len()) as u64
@@ -94,6 +96,8 @@ impl<'a> Equations<'a> {
     #[inline]
     fn load(&self, binding: &Binding, word: &Word, machine: &mut Machine) {
         machine.take_up(word, binding.module, DEVELOPMENT);
+        // How often the solver tests a rule must leave no trace.
+        binding.rule.locals.clone().for_each(|it| machine.memory[it] = 0.0);
         self.sources[binding.sources.clone()].iter().for_each(|it| machine.bind(it.0, word, it.1));
     }
 
@@ -142,20 +146,46 @@ impl<'a> Equations<'a> {
             }
         }
         self.update_values(word, machine)?;
+        for watch in 0..self.watches.len() {
+            self.test(&self.watches[watch], word, machine)?;
+            self.watches[watch].sides = machine.sides;
+        }
         self.check_values(word, machine)
     }
 
-    /// The rule that has begun or ceased to hold for a module, if any has.
+    /// The first production and the first `solve` rule that hold. It leaves [`Machine::sides`] set.
+    fn test(
+        &self,
+        watch: &Watch,
+        word: &Word,
+        machine: &mut Machine,
+    ) -> Outcome<[Option<usize>; 2]> {
+        machine.sides = 0;
+        let production = self.first_that_holds(watch.productions.clone(), word, machine)?;
+        let flow = self.first_that_holds(watch.flows.clone(), word, machine)?;
+        if let Some(rule) = flow.map(|it| self.bindings[it].rule).filter(|it| it.has_switches) {
+            for equation in &rule.equations {
+                let value = machine.value(&equation.value);
+                if let Unknown::Helper(slot) = equation.unknown {
+                    machine.memory[slot] = value;
+                }
+            }
+        }
+        Ok([production, flow])
+    }
+
+    /// A rule of the module, if one has begun or ceased to hold, or a comparison has been crossed.
+    /// Watching the comparisons finds a condition that is true for only part of a step.
     pub fn event(
         &self,
         watch: &Watch,
         word: &Word,
         machine: &mut Machine,
     ) -> Outcome<Option<&'a Rule>> {
-        let production = self.first_that_holds(watch.productions.clone(), word, machine)?;
-        let flow = self.first_that_holds(watch.flows.clone(), word, machine)?;
-        let switch = flow.or(watch.flow).filter(|_| flow != watch.flow);
-        Ok(production.or(switch).map(|it| self.bindings[it].rule))
+        let [production, flow] = self.test(watch, word, machine)?;
+        let has_changed = flow != watch.flow || machine.sides != watch.sides;
+        let other = has_changed.then(|| flow.or(watch.flow).unwrap_or(watch.productions.start));
+        Ok(production.or(other).map(|it| self.bindings[it].rule))
     }
 
     /// Works out every `x = …`.
@@ -208,8 +238,13 @@ impl<'a> Equations<'a> {
             for Equation { unknown, value, .. } in &binding.rule.equations {
                 match *unknown {
                     Unknown::Helper(slot) => machine.memory[slot] = machine.value(value),
-                    Unknown::Rate(_) => {
-                        take(index, machine.value(value));
+                    Unknown::Rate(formal) => {
+                        // Rounding may take a value that settles at zero out of a root's domain.
+                        let (rate, is_just_below) = (
+                            machine.value(value),
+                            (-1e-9..0.0).contains(&machine.formals[usize::from(formal)]),
+                        );
+                        take(index, if rate.is_nan() && is_just_below { 0.0 } else { rate });
                         index += 1;
                     }
                     Unknown::Value(_) => {}

@@ -18,6 +18,7 @@ use crate::plant::{
 /// As shares of the time since the start, or of 1 if that is more.
 const SHORTEST_STEP: f64 = 1e-10;
 const EVENT_PRECISION: f64 = 1e-12;
+const GAP: f64 = 1e-7;
 
 #[derive(Default)]
 pub struct Integrator {
@@ -175,6 +176,15 @@ impl Integrator {
                 None => before = middle,
             }
         }
-        go_to(problem, after).map(|()| cause)
+        // With `x < 2 solve` and `x > 2 -->`, x must not stop in the gap between the two.
+        let mut is_due = |time: f64| {
+            go_to(problem, time)?;
+            let watch = &equations.watches[self.alarmed[0]];
+            equations.first_that_holds(watch.productions.clone(), problem.word, problem.machine)
+        };
+        if is_due(after)?.is_none() && is_due(after + GAP * after.max(1.0))?.is_none() {
+            go_to(problem, after)?;
+        }
+        Ok(cause)
     }
 }

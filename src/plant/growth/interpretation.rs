@@ -100,8 +100,11 @@ fn pass(model: &Model, state: &mut State, sink: &mut impl Interpreter) -> Outcom
     if grammar.systems.iter().any(|it| it.homomorphism.has_contexts) {
         word.pair_brackets(&mut partners);
     }
-    let private =
-        grammar.systems[0].drawing_seed.map(|it| Dice::for_expressions(it, machine.plant_seed));
+    let private = grammar
+        .systems
+        .iter()
+        .find_map(|it| it.drawing_seed)
+        .map(|it| Dice::for_expressions(it, machine.plant_seed));
     let shared = private.map(|it| std::mem::replace(&mut machine.dice, it));
     let (mut at, mut system) = (0, &grammar.systems[0]);
     while let Some(&module) = word.modules.get(at) {
@@ -142,5 +145,5 @@ fn pass(model: &Model, state: &mut State, sink: &mut impl Interpreter) -> Outcom
         occurrences.leave(grammar, machine)?;
     }
     machine.dice = shared.unwrap_or(machine.dice);
-    machine.spend(word.len() as u64, grammar.duration_place)
+    machine.spend(3 * word.len() as u64, grammar.duration_place)
 }

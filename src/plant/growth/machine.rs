@@ -48,6 +48,8 @@ pub struct Machine {
     pub plant_seed: u64,
     /// The next time at which a `cubic` ends, which the solver must not step over.
     pub next_corner: f64,
+    /// A hash of the side of its threshold that each comparison was on, which shows a crossing.
+    pub sides: u64,
     pub is_stopped: bool,
     pub announcements: Vec<Announcement>,
     pub printed: String,
@@ -70,6 +72,7 @@ impl Machine {
             dice: Dice::unseeded(plant_seed),
             plant_seed,
             next_corner: f64::INFINITY,
+            sides: 0,
             is_stopped: false,
             announcements: Vec::new(),
             printed: String::new(),
@@ -171,6 +174,12 @@ impl Machine {
                 let left = self.value(&parts[0]);
                 operator.apply(left, self.value(&parts[1]))
             }
+            Expression::Threshold(operator, parts) => {
+                let left = self.value(&parts[0]);
+                let (is_true, side) = operator.compare_loosely(left, self.value(&parts[1]));
+                self.sides = self.sides.wrapping_mul(3).wrapping_add(1 + u64::from(side));
+                is_true.into()
+            }
             Expression::Variable(slot) => self.memory[self.base + slot],
             Expression::Ambient(Ambient::Time) => self.time,
             Expression::Ambient(Ambient::Duration) => self.duration,
@@ -207,7 +216,7 @@ impl Machine {
         if !matches!(call.function, Function::Print) {
             arguments.iter_mut().zip(&call.arguments).for_each(|(slot, it)| *slot = self.value(it));
         }
-        self.work += 1;
+        self.work += 2;
         let [a, b, _] = arguments;
         let numbered = (a as usize).wrapping_sub(1);
         let (view, age) = (&self.model.view, self.time - self.birth);
@@ -225,7 +234,10 @@ impl Machine {
                 self.next_corner = self.next_corner.min(self.birth + b);
                 return 6.0 * a / (b * b) * (1.0 - age / b) * age;
             }
-            Function::Sample => view.functions.get(numbered).map(|it| it.at(b)),
+            Function::Sample => view.functions.get(numbered).map(|it| {
+                self.work += it.cost();
+                it.at(b)
+            }),
             Function::CurveCoordinate(axis) => view.curves.get(numbered).map(|it| it.at(b)[axis]),
             Function::CurveLength => view.curves.get(numbered).map(|it| it.length()),
             Function::Reseed | Function::Stop | Function::Announce | Function::Print => {

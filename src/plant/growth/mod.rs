@@ -58,6 +58,7 @@ pub struct Growth {
     model: Arc<Model>,
     seed: u64,
     duration: f64,
+    least_final_age: f64,
     slice: f64,
     /// The state at the end of a slice. Slices do not depend on the ages that are looked at, so
     /// seeking gives the same bits as playing.
@@ -102,6 +103,7 @@ impl Growth {
             model: model.clone(),
             seed: settings.seed,
             duration,
+            least_final_age: 0.0,
             slice,
             checkpoints: vec![settled.clone()],
             settled,
@@ -120,7 +122,10 @@ impl Growth {
     /// The age at which it stops: its duration, or `settling:` after the last change of an input.
     pub fn final_age(&self) -> f64 {
         let last_change = self.inputs.last().map(|it| it.0).filter(|it| *it > 0.0);
-        last_change.map_or(0.0, |it| it + self.model.grammar.settling).max(self.duration)
+        last_change
+            .map_or(0.0, |it| it + self.model.grammar.settling)
+            .max(self.duration)
+            .max(self.least_final_age)
     }
 
     /// Goes forward or back to `age`, but no further than [`final_age`](Self::final_age).
@@ -158,6 +163,11 @@ impl Growth {
         self.inputs.retain(|it| it.0 < age);
         self.inputs.push((age, values));
         self.seek(age)
+    }
+
+    /// Lets it grow on at least until `age`.
+    pub(crate) fn prolong(&mut self, age: f64) {
+        self.least_final_age = age;
     }
 
     /// The name and the parameters of each module of the string.

@@ -79,11 +79,14 @@ impl<'a> Scheduler<'a> {
         let State { word, machine, .. } = state;
         let known = machine.announcements.len();
         let is_coupled = [productions, flows, decomposition].iter().any(|it| it.has_contexts)
-            || productions.rules().any(|it| it.has_side_effects || it.predecessor.len() > 1);
+            || productions.rules().any(|it| it.has_side_effects || it.predecessor.len() > 1)
+            || decomposition.rules().any(|it| it.has_side_effects)
+            // What has been cut must announce nothing more.
+            || self.model.grammar.has_cuts && !self.model.grammar.strings.is_empty();
         if is_coupled {
             let mut chain = Chain { time: machine.time, ..Chain::default() };
             self.integrator.stride = end - machine.time;
-            while self.run_to_production(word, machine, end, &mut chain)? {
+            while !machine.is_stopped && self.run_to_production(word, machine, end, &mut chain)? {
                 std::mem::swap(word, &mut self.successors);
                 self.cut(word);
             }
@@ -91,7 +94,7 @@ impl<'a> Scheduler<'a> {
             *word = self.advance_each(word, machine, end)?;
             self.cut(word);
         }
-        machine.time = end;
+        machine.time = if machine.is_stopped { machine.time } else { end };
         machine.announcements[known..].sort_by(|a, b| a.age.total_cmp(&b.age));
         machine.spend(100 + word.len() as u64 / 2, self.model.grammar.duration_place)
     }
@@ -132,7 +135,7 @@ impl<'a> Scheduler<'a> {
                 single.clear();
                 single.copy(&waiting, waiting.modules[chains.len()]);
                 waiting.truncate(chains.len());
-                (machine.time, self.integrator.stride) = (chain.time, end - chain.time);
+                (machine.time, self.integrator.stride) = (chain.time, end - start.time);
                 if !has_rules(single.modules[0])
                     || !self.run_to_production(&mut single, machine, end, &mut chain)?
                 {

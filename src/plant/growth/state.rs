@@ -27,23 +27,31 @@ impl State {
             (Machine::new(model.clone(), duration, seed), Word::default());
         machine.inputs = inputs.to_vec();
         let system = &model.grammar.systems[0];
-        let own_seed = system.seed.unwrap_or(0);
+        let own_seed = model.grammar.systems.iter().find_map(|it| it.seed).unwrap_or(0);
         machine.run(&system.start)?;
         if model.grammar.is_continuous {
-            let mut expander = Expander::default();
+            machine.dice = Dice::from_state(scramble(seed, own_seed));
+            let (mut expander, mut axiom, mut partners) =
+                (Expander::default(), Word::default(), Vec::new());
             machine.produce_timed(
                 &system.axiom,
                 scramble(seed, own_seed) as u32,
                 0.0,
-                &mut expander.pending,
+                &mut axiom,
             )?;
-            // With no first step to wait for, the axiom is decomposed at once. It has no neighbours.
-            let (axiom, mut partners) = (expander.pending.clone(), Vec::new());
             axiom.pair_brackets(&mut partners);
             let around = &Neighbours { word: &axiom, partners: &partners, system };
             let (section, place) = (&system.decomposition, system.axiom_place);
-            let how = Expansion { section, around, span: 0..axiom.len(), depth: 0, place };
-            expander.expand(how, &mut machine, &mut word)?;
+            // With no first step to wait for, the axiom is decomposed at once.
+            for (at, &module) in axiom.modules.iter().enumerate() {
+                machine.take_up(&axiom, module, 0);
+                expander.pending.copy(&axiom, module);
+                expander.expand(
+                    Expansion { section, around, span: at..at + 1, depth: 0, place },
+                    &mut machine,
+                    &mut word,
+                )?;
+            }
         } else {
             machine.produce(&system.axiom, &mut word);
         }

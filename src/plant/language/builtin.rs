@@ -14,8 +14,6 @@ pub enum Operator {
     AtLeast,
     Equal,
     Unequal,
-    /// `==` in continuous time, where a value only arrives to within the solver's precision.
-    Reaches,
 }
 
 impl Operator {
@@ -36,8 +34,27 @@ impl Operator {
             Self::AtLeast => f64::from(left >= right),
             Self::Equal => f64::from(left == right),
             Self::Unequal => f64::from(left != right),
-            Self::Reaches => f64::from((left - right).abs() <= 1e-7 * left.abs().max(1.0)),
         }
+    }
+
+    /// A comparison in continuous time, where a value only arrives to within the solver's precision.
+    /// Returns its truth, and which side of the threshold it is on.
+    #[inline(always)]
+    pub fn compare_loosely(self, left: f64, right: f64) -> (bool, bool) {
+        let (excess, slack) = (left - right, 1e-9 * left.abs().min(right.abs()) + 1e-12);
+        let is_true = match self {
+            Self::Less => excess < -slack,
+            Self::AtMost => excess <= slack,
+            Self::Greater => excess > slack,
+            Self::AtLeast => excess >= -slack,
+            _ => {
+                return (
+                    (excess.abs() <= 10.0 * slack + 1e-8) == (self == Self::Equal),
+                    excess >= -slack,
+                );
+            }
+        };
+        (is_true, is_true)
     }
 }
 

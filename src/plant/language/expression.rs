@@ -16,6 +16,8 @@ pub enum Expression {
     Ambient(Ambient),
     Element(Box<Element>),
     Binary(Operator, Box<[Expression; 2]>),
+    /// A comparison in continuous time.
+    Threshold(Operator, Box<[Expression; 2]>),
     Logic(Logic, Box<[Expression; 2]>),
     Choice(Box<[Expression; 3]>),
     Call(Box<Call>),
@@ -66,7 +68,9 @@ impl Expression {
     /// Whether it, or any part of it, passes `test`.
     pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         let parts: &[Self] = match self {
-            Self::Binary(_, parts) | Self::Logic(_, parts) => &parts[..],
+            Self::Binary(_, parts) | Self::Threshold(_, parts) | Self::Logic(_, parts) => {
+                &parts[..]
+            }
             Self::Choice(parts) => &parts[..],
             Self::Call(call) => &call.arguments,
             Self::Element(it) => return test(self) || it.indices.iter().any(|it| it.0.any(test)),
@@ -99,6 +103,8 @@ const LEVELS: &[&[(&str, Operator)]] = &[
     &[("*", Operator::Multiply), ("/", Operator::Divide), ("%", Operator::Remainder)],
     &[("^", Operator::Power)],
 ];
+
+const COMPARISON_LEVELS: usize = 2;
 
 impl Parser<'_> {
     pub fn expression(&mut self) -> Outcome<Expression> {
@@ -142,9 +148,7 @@ impl Parser<'_> {
         let is_other_token = self.cursor.sees("-->")
             || self.cursor.sees("-o>")
             || (level > 0 && self.cursor.sees("<>"));
-        let found = LEVELS[level].iter().find(|it| !is_other_token && self.cursor.eat(it.0))?.1;
-        let reaches = found == Operator::Equal && self.grammar.is_continuous;
-        Some(if reaches { Operator::Reaches } else { found })
+        LEVELS[level].iter().find(|it| !is_other_token && self.cursor.eat(it.0)).map(|it| it.1)
     }
 
     fn operators(&mut self, level: usize) -> Outcome<Term> {
@@ -167,14 +171,25 @@ impl Parser<'_> {
                 }
                 _ => {}
             }
-            left = (Expression::binary(operator, left.0, right), true);
+            left.1 = true;
+            left.0 = match Expression::binary(operator, left.0, right) {
+                Expression::Binary(operator, parts)
+                    if level < COMPARISON_LEVELS && self.grammar.is_continuous =>
+                {
+                    Expression::Threshold(operator, parts)
+                }
+                Expression::Number(value) if self.scope.is_directive => {
+                    Expression::Number(value.trunc())
+                }
+                other => other,
+            };
         }
         Ok(left)
     }
 
     fn unary(&mut self) -> Outcome<Term> {
         let place = self.cursor.place();
-        self.terms += 1;
+        (self.terms, self.scope.terms) = (self.terms + 1, self.scope.terms + 1);
         if self.terms > limits::TERMS {
             return place.refuse(format!("an expression may have {} terms at most", limits::TERMS));
         }
@@ -244,6 +259,7 @@ impl Parser<'_> {
             let (wanted, given) = (arguments.len().clamp(least, most), arguments.len());
             return place.refuse(format!("`{name}` takes {wanted} arguments, but has {given}"));
         }
+        self.scope.assigns_global |= matches!(function, Function::Stop);
         match function {
             Function::Print | Function::Announce if !starts_with_string => {
                 return place.refuse(format!("`{name}` takes a string first"));

@@ -147,7 +147,13 @@ pub struct Rule {
     pub successor: Vec<Template>,
     pub weight: Option<Expression>,
     pub equations: Vec<Equation>,
-    /// Whether it assigns to a global.
+    /// The slots of its own variables.
+    pub locals: std::ops::Range<usize>,
+    /// The work of testing it.
+    pub cost: u64,
+    /// Whether an equation has a comparison in it.
+    pub has_switches: bool,
+    /// Whether it assigns to a global, or stops the plant.
     pub has_side_effects: bool,
 }
 

@@ -1,7 +1,7 @@
 //! Reads whole L-systems: the header, and then each section of rules.
 
 use super::{
-    cursor::Text,
+    cursor::{Cursor, Text},
     expression::Expression,
     grammar::{Global, Grammar, Section, System},
     lints,
@@ -33,11 +33,14 @@ impl Parser<'_> {
     /// Reads the words of `keyword`, whose initials may be in either case, and its colon.
     fn keyword(&mut self, keyword: &str) -> bool {
         let mut ahead = self.cursor.clone();
+        // Whether or not a tab starts the next.
+        let is_last_on_line =
+            |it: &Cursor| it.clone().line().is_none_or(|mut it| it.peek().is_none());
         let is_there = keyword.trim_end_matches(':').split(' ').all(|word| {
             let found = ahead.name().unwrap_or(" ");
             let is_camel = word.contains(char::is_uppercase) && found.eq_ignore_ascii_case(word);
             is_camel || found[..1].eq_ignore_ascii_case(&word[..1]) && found[1..] == word[1..]
-        }) && (ahead.eat(":") || !keyword.ends_with(':') && ahead.is_at_line_end());
+        }) && (is_last_on_line(&ahead) && !keyword.ends_with(':') || ahead.eat(":"));
         self.cursor.at = if is_there { ahead.at } else { self.cursor.at };
         is_there
     }
@@ -64,6 +67,13 @@ impl Parser<'_> {
             self.scope = Default::default();
             self.header(&mut system, is_first)?;
             self.sections(&mut system)?;
+            let has_weights = system.productions.rules().any(|it| it.weight.is_some());
+            system.seed = system.seed.or(self
+                .grammar
+                .systems
+                .first()
+                .and_then(|it| it.seed)
+                .filter(|_| has_weights));
             (system.memory, system.globals) =
                 (self.scope.memory, std::mem::take(&mut self.scope.globals));
             self.grammar.systems.push(system);

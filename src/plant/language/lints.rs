@@ -2,9 +2,9 @@
 
 use super::{
     Grammar,
-    builtin::{Function, Operator},
-    expression::{Ambient, Expression},
-    grammar::{Rule, Section, System, Template},
+    builtin::Function,
+    expression::Expression,
+    grammar::{Section, Template},
     rule::spells,
     source::{Flaw, Outcome},
     symbol::Symbol,
@@ -31,9 +31,6 @@ pub fn check(grammar: &Grammar, warnings: &mut Vec<Flaw>) -> Outcome<()> {
             if rule.weight.is_some() && system.seed.is_none() && !grammar.is_continuous {
                 warn("weights do nothing without a `seed:` line in the header");
             }
-            if waits_for_an_instant(system, rule) {
-                warn("time may pass this `==` unseen; write `>=`");
-            }
         }
         for rule in system.decomposition.rules().chain(system.homomorphism.rules()) {
             if rule.weight.is_some() {
@@ -48,6 +45,10 @@ pub fn check(grammar: &Grammar, warnings: &mut Vec<Flaw>) -> Outcome<()> {
 
 fn check_modules(grammar: &Grammar, modules: &[Template], warnings: &mut Vec<Flaw>) -> Outcome<()> {
     for (at, module) in modules.iter().enumerate() {
+        if grammar.is_continuous && module.symbol == Symbol::QUESTION && module.arguments.is_empty()
+        {
+            warnings.push(module.place.flaw("a query is only answered afresh in each slice of time, so the plant depends on the step"));
+        }
         if spells(&modules[at..], "@L") {
             warnings.push(module.place.flaw("labels are not drawn"));
         }
@@ -64,14 +65,4 @@ fn check_modules(grammar: &Grammar, modules: &[Template], warnings: &mut Vec<Fla
         }
     }
     Ok(())
-}
-
-/// `==` on something that moves is only seen where a `solve` rule stops at the same place.
-fn waits_for_an_instant(system: &System, rule: &Rule) -> bool {
-    let flows = system.flows.rules_for(rule.predecessor[0].symbol);
-    let moves = |it: &Expression| matches!(it, Expression::Ambient(Ambient::Age | Ambient::Time));
-    let is_instant =
-        |it: &Expression| matches!(it, Expression::Binary(Operator::Reaches, _)) && it.any(&moves);
-    flows.iter().all(|it| it.condition.is_none())
-        && rule.condition.as_ref().is_some_and(|it| it.any(&is_instant))
 }

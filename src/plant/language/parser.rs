@@ -30,8 +30,10 @@ pub struct Scope<'a> {
     pub locals: HashMap<&'a str, Local>,
     pub memory: usize,
     pub assigns_global: bool,
-    /// As they are in `#if`.
-    pub names_are_zero: bool,
+    /// In all the expressions of the rule.
+    pub terms: usize,
+    /// In `#if`, names are zero and numbers whole.
+    pub is_directive: bool,
 }
 
 pub struct Local {
@@ -42,7 +44,7 @@ pub struct Local {
 
 pub fn condition_of_preprocessor(text: &Text) -> Outcome<f64> {
     let mut parser = Parser::new(text, false);
-    parser.scope.names_are_zero = true;
+    parser.scope.is_directive = true;
     let value = parser.constant()?;
     parser.end_of_line().map(|()| value)
 }
@@ -130,7 +132,7 @@ impl<'a> Parser<'a> {
 
     /// What a bare name stands for. Any that is unknown becomes a local.
     pub fn resolve(&mut self, name: &'a str, place: Place, assigns: bool) -> Outcome<Expression> {
-        if self.scope.names_are_zero {
+        if self.scope.is_directive {
             return Ok(Expression::Number(0.0));
         }
         if let Some(index) = self.scope.formals.iter().position(|it| *it == name) {

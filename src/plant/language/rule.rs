@@ -1,6 +1,7 @@
 //! Reads modules, and rules: `left < predecessor > right : {…} condition {…} --> successor : weight`.
 
 use super::{
+    expression::Expression,
     grammar::{Pattern, Rule, Template},
     parser::Parser,
     source::Outcome,
@@ -127,7 +128,8 @@ impl Parser<'_> {
 
     pub fn rule(&mut self) -> Outcome<AnyRule> {
         let mut rule = Rule { place: self.cursor.place(), ..Rule::default() };
-        self.scope.assigns_global = false;
+        (self.scope.assigns_global, self.scope.terms, rule.locals.start) =
+            (false, 0, self.scope.memory);
         rule.predecessor = self.patterns()?;
         if self.cursor.eat("<") {
             rule.left = std::mem::replace(&mut rule.predecessor, self.patterns()?);
@@ -156,7 +158,12 @@ impl Parser<'_> {
             rule.successor = self.successor()?;
             rule.weight = self.cursor.eat(":").then(|| self.expression()).transpose()?;
         }
-        rule.has_side_effects = self.scope.assigns_global;
+        (rule.has_side_effects, rule.locals.end) = (self.scope.assigns_global, self.scope.memory);
+        rule.cost = 1 + self.scope.terms as u64 / 4;
+        rule.has_switches = rule
+            .equations
+            .iter()
+            .any(|it| it.value.any(&|it| matches!(it, Expression::Threshold(..))));
         self.close_scope();
         self.end_of_line()?;
         Ok(if is_flow { AnyRule::Flow(rule) } else { AnyRule::Production(rule) })

@@ -6,7 +6,10 @@ use bevy::math::{Rect, Vec2, Vec3, Vec3A};
 use earcut::Earcut;
 
 use super::{Builder, Vertex};
-use crate::plant::turtle::{Patch, Polygon};
+use crate::plant::{
+    limits,
+    turtle::{Patch, Polygon},
+};
 
 /// The cubic Bernstein polynomials, and their derivatives a little inside the patch, where a
 /// pointed tip still has a direction.
@@ -123,7 +126,10 @@ impl Builder<'_> {
             let (x, y) = normal.any_orthonormal_pair();
             let flat = |it: &Vec3| Vec2::new(x.dot(*it - corners[0]), y.dot(*it - corners[0]));
             triangles.clear();
-            if self.view.has_concave_polygons && corners.iter().all(|it| flat(it).is_finite()) {
+            if self.view.has_concave_polygons
+                && corners.len() <= limits::POINTS
+                && corners.iter().all(|it| flat(it).is_finite())
+            {
                 earcut.earcut(
                     corners.iter().map(|it| flat(it).as_dvec2().to_array()),
                     &[],

@@ -7,6 +7,7 @@ use bevy::{
         primitives::Aabb,
         visibility::{NoAutoAabb, NoCpuCulling, RenderLayers, VisibilityRange},
     },
+    ecs::entity_disabling::Disabled,
     light::{NotShadowCaster, TransmittedShadowReceiver},
     mesh::MeshTag,
     prelude::*,
@@ -65,7 +66,7 @@ pub struct Dressed {
 pub fn undress(
     removed: On<Remove, Plant>,
     mut commands: Commands,
-    plants: Query<&Dressed>,
+    plants: Query<&Dressed, Allow<Disabled>>,
     mut slots: ResMut<Slots>,
 ) {
     if let Ok(dressed) = plants.get(removed.entity) {

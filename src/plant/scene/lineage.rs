@@ -1,6 +1,9 @@
 //! One growth, and the stages of it that its plants show.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
 
 use bevy::{
     platform::time::Instant,
@@ -52,13 +55,17 @@ pub struct Lineage {
     pub announcements: Vec<Announcement>,
     /// The age up to which the announcements are complete.
     pub known_until: f64,
-    /// With the first stage that cannot be made.
-    pub failure: Option<(u32, SourceError)>,
+    /// The first stage that it cannot grow to.
+    first_failure: Option<u32>,
+    undrawable: BTreeSet<u32>,
+    pub error: Option<SourceError>,
 }
 
 struct Harvest {
     growth: Option<Growth>,
-    stages: Vec<(u32, Stage<Mesh>)>,
+    stages: Vec<(u32, Result<Stage<Mesh>, SourceError>)>,
+    /// With the age that they go up to.
+    announcements: Option<(f64, Vec<Announcement>)>,
     failure: Option<(u32, SourceError)>,
     nanoseconds: u64,
 }
@@ -80,7 +87,9 @@ impl Lineage {
             changes: Vec::new(),
             announcements: Vec::new(),
             known_until: -1.0,
-            failure: None,
+            first_failure: None,
+            undrawable: BTreeSet::new(),
+            error: None,
             model,
         }
     }
@@ -95,7 +104,8 @@ impl Lineage {
         self.changes.retain(|it| it.0 < first);
         self.changes.push((first, self.inputs.clone()));
         self.stages.split_off(&first);
-        self.failure.take_if(|it| it.0 >= first);
+        self.undrawable.split_off(&first);
+        self.first_failure.take_if(|it| *it >= first);
         if first > 0 {
             let settling =
                 (self.model.0.grammar.settling / self.timetable.interval()).ceil() as u32;
@@ -113,7 +123,9 @@ impl Lineage {
 
     /// Returns whether there is nothing to wait for.
     pub fn ask_for(&mut self, stage: u32) -> bool {
-        let is_there = self.stages.contains_key(&stage) || self.has_failed_by(stage);
+        let is_there = self.stages.contains_key(&stage)
+            || self.undrawable.contains(&stage)
+            || self.has_failed_by(stage);
         if !is_there && self.wanted.len() < STAGES_A_JOB && !self.wanted.contains(&stage) {
             self.wanted.push(stage);
         }
@@ -121,7 +133,7 @@ impl Lineage {
     }
 
     pub fn has_failed_by(&self, stage: u32) -> bool {
-        self.failure.as_ref().is_some_and(|it| it.0 <= stage)
+        self.first_failure.is_some_and(|it| it <= stage)
     }
 
     pub fn nearest(&self, stage: u32) -> Option<&Arc<Stage>> {
@@ -139,21 +151,26 @@ impl Lineage {
         let Some(harvest) = self.job.as_mut().and_then(check_ready) else { return 0 };
         (self.job, self.growth) = (None, harvest.growth);
         let outdated = self.changes.first().map_or(u32::MAX, |it| it.0);
-        if let Some(growth) = &self.growth
-            && let Some(age) =
-                harvest.stages.last().map(|it| it.1.age.min(self.timetable.age_of(outdated)))
+        if let Some((age, announcements)) = harvest.announcements
+            && let age = age.min(self.timetable.age_of(outdated))
             && age > self.known_until
         {
-            (self.announcements, self.known_until) = (growth.announcements().to_vec(), age);
+            (self.announcements, self.known_until) = (announcements, age);
         }
         for (index, stage) in harvest.stages.into_iter().filter(|it| it.0 < outdated) {
-            self.stages.insert(index, Arc::new(stage.store(meshes.as_deref_mut())));
-        }
-        if let Some(failure) = harvest.failure.filter(|it| it.0 < outdated) {
-            if self.failure.is_none() {
-                error!("a plant has stopped growing:\n{}", failure.1);
+            match stage {
+                Ok(stage) => {
+                    _ = self.stages.insert(index, Arc::new(stage.store(meshes.as_deref_mut())))
+                }
+                Err(error) => {
+                    self.undrawable.insert(index);
+                    self.report(error);
+                }
             }
-            self.failure = Some(failure);
+        }
+        if let Some((stage, error)) = harvest.failure.filter(|it| it.0 < outdated) {
+            self.first_failure = Some(stage);
+            self.report(error);
         }
         harvest.nanoseconds
     }
@@ -186,13 +203,15 @@ impl Lineage {
         let (changes, mut wanted) = (std::mem::take(&mut self.changes), self.wanted.clone());
         let settings = GrowthSettings { seed: self.seed, ..default() };
         wanted.sort_unstable();
+        let final_age = self.final_age;
         self.job = Some(AsyncComputeTaskPool::get_or_init(default).spawn(async move {
-            let (started, mut stages) = (Instant::now(), Vec::new());
+            let (started, mut stages, mut announcements) = (Instant::now(), Vec::new(), None);
             let mut work = || {
                 let growth = match &mut growth {
                     Some(growth) => growth,
                     none => none.insert(Growth::new(&model, settings).map_err(|it| (0, it))?),
                 };
+                growth.prolong(final_age);
                 for (stage, values) in &changes {
                     growth.seek(timetable.age_of(*stage)).map_err(|it| (*stage, it))?;
                     let mut inputs = model.inputs().zip(values);
@@ -200,20 +219,32 @@ impl Lineage {
                         .try_for_each(|((name, _), value)| growth.set_input(name, *value))
                         .map_err(|it| (*stage, it))?;
                 }
-                for &index in &wanted {
-                    let stage = Stage::make(
-                        growth,
-                        timetable.age_of(index),
-                        timetable,
-                        model.0.view.flexibility,
-                        maker,
-                    );
-                    stages.push((index, stage.map_err(|it| (index, it))?));
+                for (index, age) in wanted.iter().map(|it| (*it, timetable.age_of(*it))) {
+                    growth.seek(age).map_err(|it| (index, it))?;
+                    announcements = Some((age, growth.announcements().to_vec()));
+                    stages.push((
+                        index,
+                        Stage::make(growth, age, timetable, model.0.view.flexibility, maker),
+                    ));
                 }
                 Ok(())
             };
             let failure = work().err();
-            Harvest { growth, stages, failure, nanoseconds: started.elapsed().as_nanos() as u64 }
+            Harvest {
+                growth,
+                stages,
+                announcements,
+                failure,
+                nanoseconds: started.elapsed().as_nanos() as u64,
+            }
         }));
+    }
+
+    /// Only the first is logged.
+    fn report(&mut self, error: SourceError) {
+        self.error.get_or_insert_with(|| {
+            error!("a plant keeps the last shape that it had:\n{error}");
+            error
+        });
     }
 }

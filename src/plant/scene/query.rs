@@ -13,7 +13,7 @@ pub struct PlantQuery<'w, 's> {
 }
 
 impl PlantQuery<'_, '_> {
-    /// Whether the plant shows the age that it has. It is false while its model loads, and for a few
+    /// Whether the plant shows the age that it has. It is false until its model has loaded, and for a few
     /// frames after a seek, as plants are grown off the main thread.
     pub fn is_ready(&self, plant: Entity) -> bool {
         self.plants.get(plant).is_ok_and(|it| it.is_current)
@@ -34,6 +34,6 @@ impl PlantQuery<'_, '_> {
     /// Why it has stopped growing before its time. It keeps the last shape that it had.
     pub fn error(&self, plant: Entity) -> Option<&SourceError> {
         let (key, _) = self.plants.get(plant).ok()?.lineage.as_ref()?;
-        self.nursery.lineages.get(key)?.failure.as_ref().map(|it| &it.1)
+        self.nursery.lineages.get(key)?.error.as_ref()
     }
 }

@@ -71,14 +71,14 @@ impl Timetable {
 }
 
 impl Stage<Mesh> {
+    /// Of a growth that has been sent to `age`.
     pub fn make(
-        growth: &mut Growth,
+        growth: &Growth,
         age: f64,
         timetable: Timetable,
         flexibility: f32,
         maker: Option<MeshMaker>,
     ) -> Result<Self, SourceError> {
-        growth.seek(age)?;
         let moves = timetable.is_continuous && growth.age() >= age - 1e-9;
         // Meshes come late when the worker is busy, so one must be able to stand in for a few.
         let reach = if moves { timetable.interval().max(timetable.duration / 96.0) } else { 0.0 };

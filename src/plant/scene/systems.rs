@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use bevy::{platform::collections::HashMap, prelude::*};
+use bevy::{
+    ecs::{entity::EntityIndexSet, entity_disabling::Disabled},
+    platform::collections::HashMap,
+    prelude::*,
+};
 
 use super::{
     component::{Plant, PlantEvent, PlantInputs},
@@ -25,7 +29,7 @@ pub struct Nursery {
     /// Those that have been asked for something lately.
     busy: Vec<Key>,
     /// The plants that are changing, or waiting for a stage.
-    pub awake: Vec<Entity>,
+    pub awake: EntityIndexSet,
     pub maker: Option<MeshMaker>,
     /// Whether a lineage may have lost its last plant.
     needs_sweeping: bool,
@@ -42,7 +46,6 @@ pub struct Rooting {
     /// How much older it grew in this frame.
     pub step: f64,
     announced_until: f64,
-    is_awake: bool,
     /// One more frame after it stops, so that what draws it sees it at rest.
     is_dozing: bool,
     fault: Fault,
@@ -60,34 +63,23 @@ pub fn uproot(removed: On<Remove, Plant>, mut commands: Commands, mut nursery: R
     commands.entity(removed.entity).try_remove::<Rooting>();
 }
 
-type Plants<'w, 's, 'a, Filter> = Query<'w, 's, (Entity, &'a Plant, &'a mut Rooting), Filter>;
 type Disturbed = Or<(Changed<Plant>, Changed<PlantInputs>)>;
 
 pub fn wake(
     nursery: ResMut<Nursery>,
-    mut plants: ParamSet<(Plants<Disturbed>, Plants<()>)>,
-    (mut model_events, mut lost_inputs): (
-        MessageReader<AssetEvent<PlantModel>>,
-        RemovedComponents<PlantInputs>,
-    ),
+    (disturbed, plants): (Query<Entity, Disturbed>, Query<(Entity, &Plant)>),
+    (mut lost_inputs, mut enabled): (RemovedComponents<PlantInputs>, RemovedComponents<Disabled>),
+    mut model_events: MessageReader<AssetEvent<PlantModel>>,
     (models, tally): (Res<Assets<PlantModel>>, Res<Tally>),
 ) {
     let (_lap, Nursery { lineages, awake, .. }) = (tally.simulation.run(), nursery.into_inner());
-    let mut wake = |entity: Entity, rooting: &mut Rooting| {
-        awake.extend((!std::mem::replace(&mut rooting.is_awake, true)).then_some(entity));
-    };
-    plants.p0().iter_mut().for_each(|(entity, _, mut rooting)| wake(entity, &mut rooting));
-    let mut plants = plants.p1();
-    for entity in lost_inputs.read() {
-        plants.get_mut(entity).into_iter().for_each(|mut it| wake(entity, &mut it.2));
-    }
+    awake.extend(disturbed.iter().chain(lost_inputs.read()).chain(enabled.read()));
     let loaded = loaded(&mut model_events);
     if !loaded.is_empty() {
         lineages.retain(|key, it| {
             models.get(key.model).is_none_or(|model| Arc::ptr_eq(&model.0, &it.model.0))
         });
-        let users = plants.iter_mut().filter(|it| loaded.contains(&it.1.model.id()));
-        users.for_each(|(entity, _, mut rooting)| wake(entity, &mut rooting));
+        awake.extend(plants.iter().filter(|it| loaded.contains(&it.1.model.id())).map(|it| it.0));
     }
 }
 
@@ -156,9 +148,8 @@ pub fn grow(
             is_changing = rooting.follow(&plant, lineage);
             rooting.announce(entity, age, lineage, &mut events);
         }
-        rooting.is_awake = is_changing || !std::mem::replace(&mut rooting.is_dozing, true);
-        rooting.is_dozing &= rooting.is_awake && !is_changing;
-        rooting.is_awake
+        rooting.is_dozing = !is_changing && !rooting.is_dozing;
+        is_changing || rooting.is_dozing
     });
     if std::mem::take(needs_sweeping) {
         lineages.retain(|_, it| Arc::strong_count(&it.token) > 1);
@@ -176,7 +167,7 @@ impl Rooting {
     ) -> f64 {
         let before = plant.age.min(*final_age);
         if self.age != Some(plant.age) || plant.rate < 0.0 {
-            self.announced_until = if before == 0.0 { -1.0 } else { before };
+            self.announced_until = if before == 0.0 && plant.rate >= 0.0 { -1.0 } else { before };
         }
         let pace = if model.is_continuous() {
             1.0

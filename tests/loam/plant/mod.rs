@@ -1,6 +1,15 @@
 //! Plants.
 
 mod collection;
+mod continuity;
+mod drawing;
+mod faults;
+mod files;
+mod language;
+mod paper;
+mod scene;
+mod time;
+mod turtle;
 
 use bevy_loam::{
     SourceError,
