@@ -1,6 +1,6 @@
 //! A world that answers back, for the Bevy game engine: sand, mud and snow that take tracks at
-//! 1 cm and carry Rapier bodies, turbulent wind with smoke that rides it, and a soundtrack that the
-//! physics makes.
+//! 1 cm and carry Rapier bodies, turbulent wind with smoke that rides it, plants that grow,
+//! materials computed from short programs, and a soundtrack that the physics makes.
 //!
 //! ```no_run
 //! use bevy::prelude::*;
@@ -18,8 +18,9 @@
 //! }
 //! ```
 //!
-//! Units are SI, and Y is up. Each of [`terrain`], [`wind`], [`gas`] and [`sound`] has a plugin that
-//! works alone. Gas rides the wind if there is one, and [`links`] joins the ground to sound.
+//! Units are SI, and Y is up. Each of [`terrain`], [`wind`], [`gas`], [`plant`], [`texture`] and
+//! [`sound`] has a plugin that works alone. Gas and plants feel the wind if there is one, and
+//! [`links`] joins the others.
 //!
 //! | Feature | Default | Adds |
 //! |---|---|---|
@@ -30,12 +31,14 @@
 //! | `cli` | no | The `loam` tool |
 
 mod atomic_file;
+mod baked;
 #[cfg(feature = "editor")]
 pub mod editor;
 pub mod gas;
 pub mod links;
 mod order;
 mod parallel;
+mod picture;
 pub mod plant;
 mod random;
 #[cfg(feature = "physics")]
@@ -48,11 +51,16 @@ mod sphere_tree;
 mod stopwatch;
 pub mod terrain;
 mod text;
+pub mod texture;
 pub mod wind;
 
 use bevy::app::{PluginGroup, PluginGroupBuilder};
 
-pub use self::{setting::InvalidSetting, source_error::SourceError};
+pub use self::{
+    baked::{BakedTexture, Texel},
+    setting::InvalidSetting,
+    source_error::SourceError,
+};
 
 /// What most games need.
 pub mod prelude {
@@ -64,6 +72,7 @@ pub mod prelude {
             EmitterRegion, Gas, GasEmitter, GasFile, GasPlugin, GasQuery, GasSculpture,
             GasSettings, GasSystems,
         },
+        links::{PlantPrograms, SoilPrograms},
         plant::{
             Plant, PlantEvent, PlantInputs, PlantModel, PlantPlugin, PlantQuery, PlantScatter,
             PlantSystems, Species,
@@ -76,6 +85,9 @@ pub mod prelude {
         terrain::{
             ContactKind, HeightMap, Hills, Imprinter, Soil, SoilFiles, SoilMap, Terrain,
             TerrainContact, TerrainPlugin, TerrainQuery, TerrainSystems,
+        },
+        texture::{
+            ProceduralMaterial, TexturePlugin, TexturePreset, TextureProgram, TextureSystems,
         },
         wind::{
             RadialWind, Turbulence, Updraft, Vortex, Wake, Wind, WindObstacle, WindPlugin,
@@ -100,8 +112,10 @@ impl PluginGroup for LoamPlugins {
             .add(wind::WindPlugin)
             .add(gas::GasPlugin)
             .add(plant::PlantPlugin)
+            .add(texture::TexturePlugin)
             .add(sound::SoundPlugin)
             .add(links::TerrainSoundPlugin)
+            .add(links::TextureLookPlugin)
     }
 }
 
@@ -113,6 +127,7 @@ impl PluginGroup for LoamPlugins {
 #[doc = include_str!("../docs/physics.md")]
 #[doc = include_str!("../docs/wind.md")]
 #[doc = include_str!("../docs/gas.md")]
+#[doc = include_str!("../docs/plants.md")]
 #[doc = include_str!("../docs/sound.md")]
 #[doc = include_str!("../docs/sound-scripts.md")]
 struct Manual;

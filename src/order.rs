@@ -1,6 +1,6 @@
 //! The order in which the domains take their turns, so that none has to name another.
 
-use bevy::prelude::*;
+use bevy::{asset::AssetEventSystems, prelude::*};
 
 /// In `PostUpdate`, after transforms propagate.
 #[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -11,8 +11,21 @@ pub(crate) enum Turn {
     Sound,
 }
 
+/// In `PostUpdate`, before transforms propagate: where domains make meshes and materials.
+#[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Dressing {
+    Ground,
+    Plants,
+    Materials,
+}
+
 /// Any number of plugins may ask for this.
 pub(crate) fn configure(app: &mut App) {
     let turns = (Turn::Ground, Turn::Links, Turn::Gas, Turn::Sound);
+    let dressing = (Dressing::Ground, Dressing::Plants, Dressing::Materials).chain();
+    app.configure_sets(
+        PostUpdate,
+        dressing.before(TransformSystems::Propagate).before(AssetEventSystems),
+    );
     app.configure_sets(PostUpdate, turns.chain().after(TransformSystems::Propagate));
 }

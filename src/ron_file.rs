@@ -32,7 +32,7 @@ pub(crate) fn parse<T: DeserializeOwned>(
 }
 
 /// A description that is also an asset.
-pub(crate) trait RonAsset: Asset + Sized {
+pub(crate) trait TextAsset: Asset + Sized {
     const EXTENSION: &[&str];
 
     fn read(bytes: &[u8], path: &str) -> Result<Self, SourceError>;
@@ -41,7 +41,7 @@ pub(crate) trait RonAsset: Asset + Sized {
 #[derive(TypePath)]
 struct Loader<T>(PhantomData<T>);
 
-impl<T: RonAsset> AssetLoader for Loader<T> {
+impl<T: TextAsset> AssetLoader for Loader<T> {
     type Asset = T;
     type Settings = ();
     type Error = BevyError;
@@ -62,14 +62,14 @@ impl<T: RonAsset> AssetLoader for Loader<T> {
     }
 }
 
-pub(crate) fn asset<T: RonAsset>(app: &mut App) {
+pub(crate) fn asset<T: TextAsset>(app: &mut App) {
     app.init_asset::<T>().register_asset_loader(Loader::<T>(PhantomData));
 }
 
 /// Also keeps each component `T` equal to the asset that a `File` on its entity names.
 pub(crate) fn component_from_file<T, File>(app: &mut App)
 where
-    T: RonAsset + Component<Mutability = Mutable> + Clone,
+    T: TextAsset + Component<Mutability = Mutable> + Clone,
     File: Component + AsRef<Handle<T>>,
 {
     let follow = |mut events: MessageReader<AssetEvent<T>>,

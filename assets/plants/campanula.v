@@ -8,3 +8,4 @@ color: CAPSULE #5f8536 #8a7443
 color: PETAL #9dbb6a #7462d6 #7a6248 roughness: 0.6 translucency: 0.8 veins: 0.15
 color: STYLE #f0ead8
 flexibility: 0.7
+thinning: on

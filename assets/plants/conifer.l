@@ -22,8 +22,8 @@ Axiom: Turgor(0) /(ran(360)) Foot Trunk(1.3, GIRTH) Leader(0)
 
 Turgor(w) : solve { w' = (THIRST - w) / 3; }
 Leader(n) : age >= YEAR*(n > 0) && n < YEARS { left = 1 - n/YEARS; } -->
-	Trunk(0.5*RISE*VIGOUR, GIRTH*left) Whorl(3, left) /(60 + 20*JITTER)
-	Trunk(0.5*RISE*VIGOUR, GIRTH*(left - 0.5/YEARS)) Whorl(3, left) /(GOLDEN) Leader(n + 1)
+	Trunk(0.5*RISE*VIGOUR, GIRTH*left) [/(GOLDEN*n) Whorl(3, left)]
+	Trunk(0.5*RISE*VIGOUR, GIRTH*(left - 0.5/YEARS)) [/(GOLDEN*n + 60) Whorl(3, left)] Leader(n + 1)
 /* The joints that it has still to make, and its width. */
 Bough(n, width) : age >= 1.6*YEAR && n > 1 --> Joint(n, width) Bough(n - 1, 0.82*width)
 

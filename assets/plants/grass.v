@@ -5,3 +5,4 @@ color: BLADE #3a5c22 #6c9530 #c2b25e roughness: 0.5 translucency: 0.8 veins: 0.5
 color: CULM #8fa04a
 color: EAR #8fa653 #b9a273 roughness: 0.9 translucency: 0.8 teeth: 11 0.9 0.7 0.7
 flexibility: 1.2
+thinning: on

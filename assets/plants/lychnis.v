@@ -7,3 +7,4 @@ color: CALYX #7e9474 #8a774c roughness: 0.9
 color: PETAL #b08a96 #a80a62 #5e2a38 roughness: 0.75 translucency: 0.6 veins: 0.1
 color: EYE #f3d9e6
 flexibility: 0.5
+thinning: on

@@ -23,6 +23,6 @@ Leaflet(s) : solve { s' = LOGISTIC(2, s, 6); }
 homomorphism
 Apex(x,n) --> F(x)
 Internode(x) --> F(x)
-/* It starts narrow and folded, and widens last. */
-Leaflet(s) --> ;(LEAF + s/6) ~l(s*(0.3 + s/15), s, s*(1.6 - s/8))
+/* It is drawn from no size at its birth. It starts narrow and folded, and widens last. */
+Leaflet(size) : * { s = size - 0.05; } --> ;(LEAF + s/6) ~l(s*(0.3 + s/15), s, s*(1.6 - s/8))
 endlsystem

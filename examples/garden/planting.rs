@@ -1,6 +1,6 @@
 //! What grows where.
 
-use bevy::prelude::*;
+use bevy::{light::NotShadowCaster, prelude::*};
 use bevy_loam::prelude::*;
 
 use crate::{SEASON_SECONDS, harness::Options};
@@ -76,9 +76,13 @@ pub fn plant_garden(
         (Srgba::rgb(0.2, 0.23, 0.1), 0.0, 1.0);
     commands.spawn((Terrain::flat(Vec2::splat(600.0)), earth));
     let mut lawn =
-        PlantScatter::new(Plant::from(Species::Grass).with_age(6.5), vec2(30.0, 26.0), 14_000);
+        PlantScatter::new(Plant::from(Species::Grass).with_age(6.5), vec2(26.0, 24.0), 11_000);
     (lawn.plant.paused, lawn.scales) = (true, 0.9..1.5);
-    commands.spawn((lawn, Transform::from_xyz(2.0, 0.0, -9.0).with_scale(vec3(1.0, 0.32, 1.0))));
+    commands.spawn((
+        lawn,
+        NotShadowCaster,
+        Transform::from_xyz(2.0, 0.0, -9.0).with_scale(vec3(1.0, 0.32, 1.0)),
+    ));
     commands.spawn(Wind::beaufort(2.0));
     commands.spawn((
         DirectionalLight::default(),

@@ -17,6 +17,7 @@ use bevy_loam::{
     prelude::*,
     sound::SoundDiagnostics,
     terrain::{Ground, TerrainDiagnostics},
+    texture::TextureDiagnostics,
     wind::WindDiagnostics,
 };
 use bevy_rapier3d::prelude::RigidBody;
@@ -34,6 +35,7 @@ fn diagnostic_paths() -> impl Iterator<Item = &'static DiagnosticPath> {
         WindDiagnostics::ALL,
         GasDiagnostics::ALL,
         PlantDiagnostics::ALL,
+        TextureDiagnostics::ALL,
         SoundDiagnostics::ALL,
     ]
     .into_iter()

@@ -6,7 +6,7 @@ mod harness;
 #[path = "../models/orbit.rs"]
 mod orbit;
 
-use bevy::prelude::*;
+use bevy::{light::NotShadowCaster, prelude::*};
 use bevy_loam::{editor::EditorPanel, prelude::*};
 use harness::Options;
 
@@ -46,8 +46,11 @@ fn setup(mut commands: Commands, options: Res<Options>) {
     commands.spawn(PlantScatter::new(plant(Species::Grass).mature(), field, 17_000));
     let mut far_grass = PlantScatter::new(plant(Species::Grass).mature(), vec2(45.0, 20.0), 9000);
     far_grass.scales = 0.6..0.9;
-    commands
-        .spawn((far_grass, Transform::from_xyz(0.0, 0.0, -39.0).with_scale(vec3(2.4, 1.4, 2.4))));
+    commands.spawn((
+        far_grass,
+        NotShadowCaster,
+        Transform::from_xyz(0.0, 0.0, -39.0).with_scale(vec3(2.4, 1.4, 2.4)),
+    ));
     for (species, count) in
         [(Species::Campanula, 420), (Species::Hieracium, 360), (Species::Lychnis, 220)]
     {

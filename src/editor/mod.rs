@@ -1,11 +1,12 @@
 //! egui panels for tuning a running game.
 
+mod code_box;
 mod gas;
 mod plant;
-mod plant_text;
 mod sound;
 mod sound_plots;
 mod terrain;
+mod texture;
 mod widgets;
 mod wind;
 
@@ -45,6 +46,8 @@ pub enum EditorPanel {
     Gas,
     /// Seeks in a plant's life, and edits its model as it grows.
     Plant,
+    /// Edits texture programs, and drags their literals.
+    Texture,
     /// Strikes bodies, and edits their materials.
     Sound,
 }
@@ -68,6 +71,7 @@ type Panels<'w, 's> = ParamSet<
         Option<wind::Panel<'static, 'static>>,
         Option<gas::Panel<'static, 'static>>,
         Option<plant::Panel<'static, 'static>>,
+        Option<texture::Panel<'static, 'static>>,
     ),
 >;
 
@@ -84,6 +88,7 @@ fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: 
                 ui.selectable_value(panel, EditorPanel::Wind, "Wind");
                 ui.selectable_value(panel, EditorPanel::Gas, "Gas");
                 ui.selectable_value(panel, EditorPanel::Plant, "Plant");
+                ui.selectable_value(panel, EditorPanel::Texture, "Texture");
                 ui.selectable_value(panel, EditorPanel::Sound, "Sound");
             });
             ui.separator();
@@ -92,6 +97,7 @@ fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: 
                 EditorPanel::Wind => panels.p2().into_iter().for_each(|mut it| it.show(ui)),
                 EditorPanel::Gas => panels.p3().into_iter().for_each(|mut it| it.show(ui)),
                 EditorPanel::Plant => panels.p4().into_iter().for_each(|mut it| it.show(ui)),
+                EditorPanel::Texture => panels.p5().into_iter().for_each(|mut it| it.show(ui)),
                 EditorPanel::Sound => panels.p1().into_iter().for_each(|mut it| it.show(ui)),
             }
         });

@@ -6,10 +6,10 @@ use bevy::{
     diagnostic::DiagnosticsStore, ecs::system::SystemParam, platform::collections::HashMap,
     prelude::*,
 };
-use bevy_egui::egui::{self, Color32, Ui};
+use bevy_egui::egui::{self, Ui};
 
 use super::{
-    plant_text,
+    code_box::{self, ERROR, WARNING},
     widgets::{self, edit},
 };
 use crate::{
@@ -21,8 +21,6 @@ use crate::{
 };
 
 const WIDTH: f32 = 440.0;
-const ERROR: Color32 = Color32::from_rgb(255, 105, 95);
-const WARNING: Color32 = Color32::from_rgb(235, 190, 70);
 /// An opened model is scaled to this height, in metres, as cpfg's have no unit.
 const OPENED_SIZE: f32 = 1.0;
 
@@ -206,7 +204,7 @@ impl Panel<'_, '_> {
             .collect();
         let faults: Vec<_> = faults.into_iter().map(|(it, color)| (it.clone(), color)).collect();
         let sought = ui.data_mut(|it| it.remove_temp::<usize>(egui::Id::new("sought line")));
-        if plant_text::show(ui, &mut draft.pages[*page].text, &marks, sought) {
+        if code_box::show(ui, &mut draft.pages[*page].text, &marks, sought) {
             is_revised |= draft.revise();
         }
         for (fault, color) in faults {

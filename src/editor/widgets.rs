@@ -66,13 +66,13 @@ pub fn edit<T: Clone + PartialEq>(stored: Option<Mut<T>>, show: impl FnOnce(&mut
     }
 }
 
-/// A list from which to choose one entity. The first is chosen until another is.
-pub fn choose(
+/// A list from which to choose one. The first is chosen until another is.
+pub fn choose<T: Copy + PartialEq>(
     ui: &mut Ui,
     label: &str,
-    chosen: &mut Option<Entity>,
-    all: &[(Entity, String)],
-) -> Option<Entity> {
+    chosen: &mut Option<T>,
+    all: &[(T, String)],
+) -> Option<T> {
     let (entity, name) = all.iter().find(|it| Some(it.0) == *chosen).or(all.first())?;
     *chosen = Some(*entity);
     egui::ComboBox::from_label(label).selected_text(name).show_ui(ui, |ui| {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     InvalidSetting, SourceError,
-    ron_file::{self, RonAsset, preset, rgb},
+    ron_file::{self, TextAsset, preset, rgb},
     setting::{Parameter, parameters},
 };
 
@@ -153,7 +153,7 @@ impl Gas {
     }
 }
 
-impl RonAsset for Gas {
+impl TextAsset for Gas {
     const EXTENSION: &[&str] = &["gas.ron"];
 
     fn read(bytes: &[u8], path: &str) -> Result<Self, SourceError> {

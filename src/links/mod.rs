@@ -2,5 +2,9 @@
 //! that a game can disable, and does nothing unless both its domains are there.
 
 mod terrain_sound;
+mod texture_look;
 
-pub use self::terrain_sound::TerrainSoundPlugin;
+pub use self::{
+    terrain_sound::TerrainSoundPlugin,
+    texture_look::{PlantPrograms, SoilPrograms, TextureLookPlugin},
+};

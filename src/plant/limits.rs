@@ -4,13 +4,13 @@ pub const FILE_BYTES: usize = 16 << 20;
 pub const FILES: usize = 256;
 /// After macros and includes are expanded.
 pub const TEXT_BYTES: usize = 4 << 20;
-/// Of includes, macros, brackets in an expression, blocks and sub-L-systems.
+/// Of includes, macros, brackets in an expression and blocks. Also the number of inputs.
 pub const NESTING: usize = 64;
-/// In one expression.
+/// In one expression. Also the number of globals, and of long names.
 pub const TERMS: usize = 1000;
 /// Of one module.
 pub const PARAMETERS: usize = 20;
-/// Named on the left of one rule.
+/// Room for the parameters on the left of one rule, of which the last module's is kept spare.
 pub const FORMALS: usize = 256;
 /// Variables and elements of arrays.
 pub const MEMORY: usize = 1 << 22;
@@ -26,6 +26,8 @@ pub const LOOP_TURNS: u64 = 5_000_000;
 pub const WORK: u64 = 150_000_000;
 /// Productions that follow one another, and steps of the solver, within one slice of time.
 pub const EVENTS: u32 = 20_000;
+/// Productions that follow one another with no time between them.
+pub const AT_ONE_INSTANT: u32 = 1000;
 /// Branches that are open at once.
 pub const BRANCH_DEPTH: usize = 1 << 17;
 pub const VERTICES: usize = 1 << 23;
@@ -35,5 +37,5 @@ pub const TROPISMS: usize = 16;
 /// Of one function, contour or curve, and patches of one surface.
 pub const POINTS: usize = 10_000;
 pub const TEXTURE_SIDE: u32 = 4096;
-/// Announcements, lines of `printf` and changes of inputs that are remembered.
+/// Announcements and changes of inputs that are remembered, and hundreds of bytes of `printf`.
 pub const HISTORY: usize = 10_000;

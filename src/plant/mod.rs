@@ -32,8 +32,10 @@ mod scene;
 mod species;
 mod turtle;
 
-use bevy::{asset::AssetEventSystems, prelude::*};
+use bevy::prelude::*;
 
+#[cfg(feature = "render")]
+pub(crate) use self::render::parts::PlantPictures;
 #[cfg(feature = "render")]
 pub use self::render::{gizmos::PlantGizmos, parts::PlantSettings};
 use self::scene::{diagnostics, scatter, systems};
@@ -49,6 +51,8 @@ pub use self::{
     },
     species::Species,
 };
+
+use crate::order::{self, Dressing};
 
 /// Loads `.l` files, and grows and draws each [`Plant`]. They sway if there is a wind.
 #[derive(Default)]
@@ -68,6 +72,7 @@ pub enum PlantSystems {
 
 impl Plugin for PlantPlugin {
     fn build(&self, app: &mut App) {
+        order::configure(app);
         let sets = (PlantSystems::Scatter, PlantSystems::Grow, PlantSystems::Draw).chain();
         app.register_type::<Plant>()
             .register_type::<PlantInputs>()
@@ -78,10 +83,7 @@ impl Plugin for PlantPlugin {
             .init_resource::<systems::Nursery>()
             .add_observer(systems::uproot)
             .add_observer(scatter::clear)
-            .configure_sets(
-                PostUpdate,
-                sets.before(TransformSystems::Propagate).before(AssetEventSystems),
-            )
+            .configure_sets(PostUpdate, sets.in_set(Dressing::Plants))
             .add_systems(PostUpdate, scatter::scatter.in_set(PlantSystems::Scatter))
             .add_systems(
                 PostUpdate,

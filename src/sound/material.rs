@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::SoundBody;
 use crate::{
     InvalidSetting, SourceError,
-    ron_file::{self, RonAsset, preset},
+    ron_file::{self, TextAsset, preset},
     setting::{Parameter, parameters},
 };
 
@@ -135,7 +135,7 @@ impl SoundMaterial {
     }
 }
 
-impl RonAsset for SoundMaterial {
+impl TextAsset for SoundMaterial {
     const EXTENSION: &[&str] = &["sound.ron"];
 
     fn read(bytes: &[u8], path: &str) -> Result<Self, SourceError> {

@@ -26,6 +26,8 @@ use bevy::prelude::*;
 #[cfg(feature = "physics")]
 pub use self::physics::IgnoresTerrain;
 #[cfg(feature = "render")]
+pub(crate) use self::render::SoilPictures;
+#[cfg(feature = "render")]
 pub use self::render::TerrainGizmos;
 use self::{building::Built, diagnostics::Tally, placement::Placement};
 pub use self::{

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::{Soil, SoilMap};
 use crate::{
     SourceError,
-    ron_file::{self, RonAsset, preset},
+    ron_file::{self, TextAsset, preset},
 };
 
 impl Soil {
@@ -31,7 +31,7 @@ impl Soil {
     }
 }
 
-impl RonAsset for Soil {
+impl TextAsset for Soil {
     const EXTENSION: &[&str] = &["soil.ron"];
 
     fn read(bytes: &[u8], path: &str) -> Result<Self, SourceError> {

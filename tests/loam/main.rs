@@ -16,5 +16,6 @@ mod race;
 mod sound;
 mod strokes;
 mod surface;
+mod texture;
 mod wind;
 mod world;

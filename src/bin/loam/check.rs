@@ -7,11 +7,13 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use bevy::color::Srgba;
 use bevy_loam::{
     gas::Gas,
     plant::{Detail, Growth, GrowthSettings, PlantModel},
     sound::{SoundClip, SoundMaterial},
     terrain::{HeightMap, RawFormat, Soil},
+    texture::TextureProgram,
 };
 
 use super::mix;
@@ -35,14 +37,19 @@ pub fn run(files: &[PathBuf], raw_width: Option<usize>) -> bool {
     all_valid
 }
 
-fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
-    let name = path.display().to_string();
-    let failure = |reason: &dyn std::fmt::Display| format!("error: {name}: {reason}");
-    let read = || match fs::metadata(path).map_err(|it| failure(&it))? {
+pub fn read(path: &Path) -> Result<Vec<u8>, String> {
+    let failure = |reason: &dyn std::fmt::Display| format!("error: {}: {reason}", path.display());
+    match fs::metadata(path).map_err(|it| failure(&it))? {
         file if !file.is_file() => Err(failure(&"not a file")),
         file if file.len() > MAX_FILE_BYTES => Err(failure(&"the file is over 600 MiB")),
         _ => fs::read(path).map_err(|it| failure(&it)),
-    };
+    }
+}
+
+fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
+    let name = path.display().to_string();
+    let failure = |reason: &dyn std::fmt::Display| format!("error: {name}: {reason}");
+    let read = || read(path);
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     let map = match extension.to_str() {
         Some("ron") if name.to_ascii_lowercase().ends_with(".sound.ron") => {
@@ -55,6 +62,14 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         }
         Some("sounds" | "script" | "txt") => {
             return Ok(format!("a sound script, of {}", mix::describe(&mix::read(path)?)));
+        }
+        Some("tcode") => {
+            let program =
+                TextureProgram::from_bytes(&read()?, &name).map_err(|it| it.to_string())?;
+            return Ok(format!(
+                "a texture program, whose average colour is {}",
+                Srgba::from(program.average_color()).to_hex()
+            ));
         }
         Some("l") => return describe_plant(path).map_err(|it| it.to_string()),
         Some("v" | "func" | "fset" | "s" | "con" | "map" | "mat") => {
@@ -77,7 +92,7 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         }
         _ => {
             return Err(failure(
-                &"expected a .soil.ron, .png, .r16, .raw, .gas.ron, .l, .v, .sound.ron, .sounds or .wav file",
+                &"expected a .soil.ron, .png, .r16, .raw, .gas.ron, .l, .v, .tcode, .sound.ron, .sounds or .wav file",
             ));
         }
     };

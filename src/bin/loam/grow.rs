@@ -63,6 +63,7 @@ pub fn run(options: &Options) -> Result<(), Box<dyn Error>> {
     let is_named =
         |it: &&Species| options.model.as_os_str() == it.name() && !options.model.is_file();
     let model = match Species::ALL.iter().find(is_named) {
+        Some(_) if options.view.is_some() => return Err("error: a species has its own view".into()),
         Some(species) => species.model(),
         None => PlantModel::open(&options.model, options.view.as_deref())?,
     };

@@ -1,5 +1,6 @@
 //! The `loam` tool: the crate's assets, without a game.
 
+mod bake;
 mod check;
 mod grow;
 mod mix;
@@ -19,8 +20,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Bakes a texture program into the maps of a PBR material
+    Bake(bake::Options),
     /// Validates soils (.soil.ron), height maps (.png, .r16, .raw), gases (.gas.ron),
-    /// plants (.l, .v), sound materials (.sound.ron) and sound scripts (.sounds)
+    /// plants (.l, .v), texture programs (.tcode), sound materials (.sound.ron) and sound scripts (.sounds)
     Check {
         /// The files to check
         #[arg(required = true)]
@@ -54,6 +57,9 @@ fn main() -> ExitCode {
         }
         Ok(Arguments { command: Command::Grow(options) }) => {
             grow::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()
+        }
+        Ok(Arguments { command: Command::Bake(options) }) => {
+            bake::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()
         }
         Ok(Arguments { command: Command::Wind(options) }) => {
             wind::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()

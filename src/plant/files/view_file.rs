@@ -8,9 +8,10 @@ use super::{
     function::Function,
     read_count,
     surface::{self, Surface},
-    texture::{Picture, Texture},
+    texture::Texture,
     view::{LineStyle, Tropism, View},
 };
+use crate::picture::Picture;
 use crate::plant::{
     language::{
         cursor::{Cursor, Text},
@@ -270,7 +271,7 @@ fn texture(line: &mut Cursor, reader: &mut Reader) -> Outcome<Texture> {
             let (place, name) = (line.place(), line.word());
             let path = reader.resolve(&name, place)?;
             let png = reader.find(&path).ok_or_else(|| "it cannot be read".to_owned());
-            match png.and_then(Picture::decode) {
+            match png.and_then(|it| Picture::from_png(&it, limits::TEXTURE_SIDE)) {
                 Ok(picture) => texture.picture = Some(picture.into()),
                 Err(reason) => reader
                     .warn(place, format!("`{name}` is left out, as textures are PNG: {reason}")),

@@ -99,6 +99,20 @@ impl Deriver {
                 break;
             }
             let rules = system.productions.rules_for(module.symbol);
+            if let Some(rule) = rules
+                .first()
+                .filter(|it| it.is_plain && module.arity == 0 && !is_stochastic && !decomposes)
+            {
+                let first = self.next.values.len() as u32;
+                self.next.modules.extend(rule.successor.iter().map(|it| Module {
+                    symbol: it.symbol,
+                    first,
+                    ..Module::default()
+                }));
+                check_length(&self.next, rule.place)?;
+                at += 1;
+                continue;
+            }
             let rule = match is_stochastic {
                 true => self.draw_lots(rules, around, at, lots.unit(), machine)?,
                 false => first_match(rules, around, at, machine)?,

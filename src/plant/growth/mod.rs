@@ -141,6 +141,8 @@ impl Growth {
 
     /// Sets an input from the present age on, and forgets any later changes. An input that the
     /// model lacks is passed over, and so is a value that is not finite.
+    ///
+    /// After each 10,000 changes it forgets its past, and can no longer seek back into that.
     pub fn set_input(&mut self, name: &str, value: f64) -> Result<(), SourceError> {
         let (age, index) =
             (self.age(), self.model.grammar.inputs.iter().position(|it| it.0 == name));

@@ -28,8 +28,6 @@ use crate::plant::{
 
 /// The purpose for which a module draws the number that chooses among its rules.
 const LOTTERY: u64 = 3;
-/// Productions that may follow one another with no time between them.
-const AT_ONE_INSTANT: u32 = 1000;
 
 pub struct Scheduler<'a> {
     model: &'a Model,
@@ -54,7 +52,7 @@ impl Chain {
     fn extend(&mut self, time: f64, rule: &Rule) -> Outcome<()> {
         self.at_this_instant = if time > self.time { 0 } else { self.at_this_instant + 1 };
         (self.time, self.events) = (time, self.events + 1);
-        if self.at_this_instant > AT_ONE_INSTANT || self.events > limits::EVENTS {
+        if self.at_this_instant > limits::AT_ONE_INSTANT || self.events > limits::EVENTS {
             return rule.place.refuse(format!(
                 "this rule applies again and again, and time is stuck at {time:.4}"
             ));

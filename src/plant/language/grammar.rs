@@ -149,6 +149,8 @@ pub struct Rule {
     pub equations: Vec<Equation>,
     /// The slots of its own variables.
     pub locals: std::ops::Range<usize>,
+    /// Whether it is no more than `A --> BC`, with no parameter, context or condition.
+    pub is_plain: bool,
     /// The work of testing it.
     pub cost: u64,
     /// Whether an equation has a comparison in it.

@@ -7,6 +7,7 @@ use super::{
     grammar::{Section, Template},
     rule::spells,
     source::{Flaw, Outcome},
+    statement::Statement,
     symbol::Symbol,
 };
 
@@ -30,6 +31,12 @@ pub fn check(grammar: &Grammar, warnings: &mut Vec<Flaw>) -> Outcome<()> {
             let mut warn = |message: &str| warnings.push(rule.place.flaw(message));
             if rule.weight.is_some() && system.seed.is_none() && !grammar.is_continuous {
                 warn("weights do nothing without a `seed:` line in the header");
+            }
+        }
+        for rule in system.homomorphism.rules() {
+            let announces = |it: &Statement| matches!(it, Statement::Evaluate(Expression::Call(it)) if matches!(it.function, Function::Announce));
+            if rule.before.iter().chain(&rule.after).any(announces) {
+                warnings.push(rule.place.flaw("nobody hears what a homomorphism announces"));
             }
         }
         for rule in system.decomposition.rules().chain(system.homomorphism.rules()) {

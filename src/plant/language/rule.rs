@@ -159,6 +159,11 @@ impl Parser<'_> {
             rule.weight = self.cursor.eat(":").then(|| self.expression()).transpose()?;
         }
         (rule.has_side_effects, rule.locals.end) = (self.scope.assigns_global, self.scope.memory);
+        rule.is_plain = self.scope.terms + rule.formals == 0
+            && rule.predecessor.len() == 1
+            && !rule.has_contexts()
+            && rule.before.is_empty()
+            && rule.after.is_empty();
         rule.cost = 1 + self.scope.terms as u64 / 4;
         rule.has_switches = rule
             .equations

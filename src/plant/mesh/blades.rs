@@ -11,6 +11,9 @@ use crate::plant::{
     turtle::{Patch, Polygon},
 };
 
+/// Only blades that are shorter than this share of the plant are thinned.
+const SMALL: f32 = 0.075;
+
 /// The cubic Bernstein polynomials, and their derivatives a little inside the patch, where a
 /// pointed tip still has a direction.
 fn bernstein(t: f32) -> [[f32; 4]; 2] {
@@ -55,9 +58,11 @@ fn sample(points: &[Vec3; 16], [across, along]: [u32; 2], mut visit: impl FnMut(
 
 impl Builder<'_> {
     pub fn patches(&mut self) -> Result<(), String> {
-        // Far away, a few large blades cover as much as many small ones.
-        let kept: f32 = if self.view.thins { self.detail.pick([1.0, 0.4, 0.14]) } else { 1.0 };
+        let (largest, mut at) = (SMALL * self.guide.size(), 0);
         for surface in self.drawing.patches.chunk_by(|_, next| next.is_joined) {
+            let guide = &self.guide.patches[at].points;
+            let kept = if guide[0].distance(guide[15]) < largest { self.kept() } else { 1.0 };
+            at += surface.len();
             if surface[0].hold.lot >= kept {
                 continue;
             }

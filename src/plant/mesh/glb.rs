@@ -29,7 +29,8 @@ impl PlantMesh {
     /// Saves it as a `.glb` file, with vertex colours, textures and two-sided materials.
     pub fn save_glb(&self, path: &Path) -> io::Result<()> {
         let mut document = Document::default();
-        let primitives: Vec<_> = self.parts.iter().map(|it| document.primitive(it)).collect();
+        let primitives: Vec<_> =
+            self.parts.iter().map(|it| document.primitive(it)).collect::<io::Result<_>>()?;
         let Document { binary, views, accessors, images, materials } = document;
         let mut root = json!({
             "asset": { "version": "2.0", "generator": "bevy_loam" },
@@ -92,7 +93,7 @@ impl Document {
         self.accessors.len() - 1
     }
 
-    fn primitive(&mut self, Part { picture, vertices, indices, .. }: &Part) -> Value {
+    fn primitive(&mut self, Part { picture, vertices, indices, .. }: &Part) -> io::Result<Value> {
         let position = self.attribute(vertices.iter().map(|it| it.position.to_array()));
         for (name, pick) in [("min", Vec3::min as fn(Vec3, Vec3) -> Vec3), ("max", Vec3::max)] {
             self.accessors[position][name] =
@@ -117,12 +118,16 @@ impl Document {
             material["pbrMetallicRoughness"]["baseColorTexture"] =
                 json!({ "index": self.images.len() });
             material["alphaMode"] = json!("MASK");
-            let view = self.view(picture.png.iter().copied());
+            let mut png = Vec::new();
+            picture.write_png(&mut png)?;
+            let view = self.view(png.into_iter());
             self.images.push(json!({ "bufferView": view, "mimeType": "image/png" }));
         } else if vertices.iter().any(|it| it.coat.front[3] < 255) {
             material["alphaMode"] = json!("BLEND");
         }
         self.materials.push(material);
-        json!({ "attributes": attributes, "indices": self.accessors.len() - 1, "material": self.materials.len() - 1 })
+        Ok(
+            json!({ "attributes": attributes, "indices": self.accessors.len() - 1, "material": self.materials.len() - 1 }),
+        )
     }
 }

@@ -16,10 +16,12 @@ use bevy::{
 
 use self::shade::Shade;
 use super::{
-    files::{texture::Picture, view::View},
+    files::view::View,
     limits,
     turtle::{Drawing, Hold, Paint},
 };
+
+use crate::picture::Picture;
 
 /// What a wilted part fades toward, in sRGB.
 const STRAW: Vec3 = Vec3::new(0.55, 0.45, 0.24);
@@ -226,6 +228,11 @@ impl Builder<'_> {
             parts.push(Part { texture, picture, ..default() });
             parts.len() - 1
         }))
+    }
+
+    /// The share of small blades that is drawn. Far away, a few large ones cover as much as many.
+    fn kept(&self) -> f32 {
+        if self.view.thins { self.detail.pick([1.0, 0.4, 0.14]) } else { 1.0 }
     }
 
     /// Only a blade lets light through, or has veins and teeth.

@@ -6,7 +6,7 @@ use bevy::math::{Vec2, Vec3};
 
 use super::{Builder, Detail, Vertex};
 use crate::plant::{
-    files::view::{CIRCLE, ContourIndex},
+    files::view::{CIRCLE, ContourIndex, RIBBON, View},
     turtle::{Ring, RingKind},
 };
 
@@ -41,13 +41,16 @@ impl Builder<'_> {
         let thinnest = self.guide.size()
             * if self.view.thins { self.detail.pick([0.0, 6e-4, 1.6e-3]) } else { 0.0 };
         let is_thin = |it: &Ring| {
-            it.kind == RingKind::Line && it.contours[0] == CIRCLE && it.radius < thinnest
+            it.contours[0] == CIRCLE
+                && it.radius < thinnest * if it.kind == RingKind::Round { 3.0 } else { 1.0 }
         };
         let mut section = Section::default();
         for (index, ring) in self.drawing.rings.iter().enumerate() {
             let (link, previous) = (links[index], ring.previous.map(|it| it as usize));
             let before = previous.and_then(|it| links[it].drawn);
-            if is_thin(&guide[index]) && previous.is_none_or(|it| is_thin(&guide[it])) {
+            let is_thinned = is_strap(ring, self.view) && ring.hold.lot >= self.kept();
+            if is_thinned || is_thin(&guide[index]) && previous.is_none_or(|it| is_thin(&guide[it]))
+            {
                 continue;
             }
             let is_inside = before.is_some()
@@ -108,6 +111,8 @@ impl Builder<'_> {
         let part = before.map_or(part, |it| it.part);
         let radius =
             ring.radius * if ring.is_in_pixels { self.drawing.size() / WINDOW } else { 1.0 };
+        let radius =
+            if is_strap(ring, self.view) { radius * self.kept().powf(-0.8) } else { radius };
         let v = match (self.view.texture(ring.paint.texture), before) {
             (None, _) => ring.along,
             (Some(_), None) => 0.0,
@@ -133,7 +138,7 @@ impl Builder<'_> {
                 normal: normal.normalize_or(outward),
                 uv: Vec2::new(side as f32 / sides as f32, v),
                 coat,
-                sway: ring.hold.sway(ring.centre, is_blade && ring.contours[0] > 1),
+                sway: ring.hold.sway(ring.centre, is_strap(ring, self.view)),
                 growth: Vec3::ZERO,
             }
         }));
@@ -166,6 +171,11 @@ impl Section {
             (ring.contour_point(builder.view, share), normal)
         }));
     }
+}
+
+/// Whether it is part of a long blade, such as one of grass.
+fn is_strap(ring: &Ring, view: &View) -> bool {
+    ring.contours[0] != RIBBON && !view.contour(ring.contours[0]).is_closed
 }
 
 /// The two may differ in their numbers of sides.

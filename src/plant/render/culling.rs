@@ -14,22 +14,37 @@ use bevy::{
         MainWorld, Render, RenderApp, RenderSystems,
         batching::gpu_preprocessing::GpuPreprocessingSupport,
         view::{
-            ExtractedView, RenderShadowMapVisibleEntities, RenderVisibleEntities,
-            RetainedViewEntity,
+            ExtractedView, NoIndirectDrawing, RenderShadowMapVisibleEntities,
+            RenderVisibleEntities, RetainedViewEntity,
         },
     },
 };
 
-/// It exists if the GPU can cull.
-#[derive(Resource)]
-pub struct GpuCulling;
+#[derive(Resource, Default)]
+pub struct GpuCulling {
+    is_possible: bool,
+    /// Bevy keeps no bounds for a mesh that it meets while no camera would cull it, and then panics.
+    pub is_on: bool,
+}
+
+pub fn switch(
+    mut culling: ResMut<GpuCulling>,
+    cameras: Query<(), (With<Camera>, Without<NoIndirectDrawing>)>,
+) {
+    if culling.is_on != (culling.is_possible && !cameras.is_empty()) {
+        culling.is_on ^= true;
+    }
+}
 
 pub fn plugin(app: &mut App) {
     let catch_up = catch_up.run_if(resource_exists::<RenderGpuCulledEntities>);
-    app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, detect.run_if(run_once)).add_systems(
-        Render,
-        catch_up.in_set(RenderSystems::PrepareMeshes).after(collect_gpu_culled_meshes),
-    );
+    app.init_resource::<GpuCulling>()
+        .sub_app_mut(RenderApp)
+        .add_systems(ExtractSchedule, detect.run_if(run_once))
+        .add_systems(
+            Render,
+            catch_up.in_set(RenderSystems::PrepareMeshes).after(collect_gpu_culled_meshes),
+        );
 }
 
 fn detect(
@@ -39,7 +54,7 @@ fn detect(
 ) {
     let builds_on_gpu = matches!(instances.as_deref(), Some(RenderMeshInstances::GpuBuilding(_)));
     if builds_on_gpu && support.is_some_and(|it| it.is_culling_supported()) {
-        main.insert_resource(GpuCulling);
+        main.resource_mut::<GpuCulling>().is_possible = true;
     }
 }
 

@@ -4,7 +4,6 @@ use std::sync::{Arc, Weak};
 
 use bevy::{
     asset::RenderAssetUsages,
-    image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor},
     mesh::{
         Indices, MeshVertexAttribute, MeshVertexBufferLayoutRef, PrimitiveTopology,
         VertexAttributeValues, VertexFormat,
@@ -12,20 +11,17 @@ use bevy::{
     pbr::{MaterialPipeline, MaterialPipelineKey},
     prelude::*,
     render::{
-        render_resource::{
-            AsBindGroup, Extent3d, RenderPipelineDescriptor, SpecializedMeshPipelineError,
-            TextureDimension, TextureFormat,
-        },
+        render_resource::{AsBindGroup, RenderPipelineDescriptor, SpecializedMeshPipelineError},
         storage::ShaderBuffer,
     },
     shader::ShaderRef,
 };
 
-use super::slots::{Buffers, Slots};
-use crate::{
-    plant::{files::texture::Picture, mesh::Part},
-    wind::WindShader,
+use super::{
+    parts::PlantPictures,
+    slots::{Buffers, Slots},
 };
+use crate::{picture::Picture, plant::mesh::Part, wind::WindShader};
 
 const SHADER: &str = "embedded://bevy_loam/plant/render/shaders/plant.wgsl";
 const COAT: MeshVertexAttribute =
@@ -44,6 +40,14 @@ pub struct PlantMaterial {
     #[texture(2)]
     #[sampler(3)]
     picture: Option<Handle<Image>>,
+    #[texture(4)]
+    #[sampler(5)]
+    bark: Option<Handle<Image>>,
+    #[texture(6)]
+    leaf: Option<Handle<Image>>,
+    /// Copies of the bark in a metre, or 0, and whether there is a leaf.
+    #[uniform(7)]
+    uses: Vec4,
 }
 
 impl Material for PlantMaterial {
@@ -114,10 +118,13 @@ pub fn mesh(Part { vertices, indices, .. }: Part) -> Mesh {
         .with_inserted_indices(indices)
 }
 
-/// The material for each texture, and the one for none.
+/// A model's own texture, and the pictures of bark and of leaves.
+type Outfit = [Option<Weak<Picture>>; 3];
+
+/// The materials in use. Most plants share the one with no pictures.
 #[derive(Resource, Default)]
 pub struct Wardrobe {
-    materials: Vec<(Option<Weak<Picture>>, Handle<PlantMaterial>)>,
+    materials: Vec<(Outfit, Vec4, Handle<PlantMaterial>)>,
     is_incomplete: bool,
 }
 
@@ -125,17 +132,29 @@ impl Wardrobe {
     /// A new one is filled in by [`provide`].
     pub fn material(
         &mut self,
-        picture: Option<&Arc<Picture>>,
+        texture: Option<&Arc<Picture>>,
+        pictures: Option<&PlantPictures>,
         materials: &Assets<PlantMaterial>,
     ) -> Handle<PlantMaterial> {
-        let is_for =
-            |it: &Option<Weak<Picture>>| it.as_ref().map(Weak::as_ptr) == picture.map(Arc::as_ptr);
-        let index = self.materials.iter().position(|it| is_for(&it.0)).unwrap_or_else(|| {
-            self.materials.push((picture.map(Arc::downgrade), materials.reserve_handle()));
+        let (bark, leaf) =
+            (pictures.and_then(|it| it.bark.as_ref()), pictures.and_then(|it| it.leaf.as_ref()));
+        let wanted = [texture, bark.map(|it| &it.0), leaf];
+        let fits = |it: &Outfit| {
+            it.each_ref().map(|it| it.as_ref().map(Weak::as_ptr))
+                == wanted.map(|it| it.map(Arc::as_ptr))
+        };
+        let index = self.materials.iter().position(|it| fits(&it.0)).unwrap_or_else(|| {
+            let uses =
+                vec4(bark.map_or(0.0, |it| it.1.recip()), leaf.map_or(0.0, |_| 1.0), 0.0, 0.0);
+            self.materials.push((
+                wanted.map(|it| it.map(Arc::downgrade)),
+                uses,
+                materials.reserve_handle(),
+            ));
             self.is_incomplete = true;
             self.materials.len() - 1
         });
-        self.materials[index].1.clone()
+        self.materials[index].2.clone()
     }
 }
 
@@ -151,7 +170,7 @@ pub fn provide(
         }
         return;
     }
-    wardrobe.materials.retain(|it| it.0.as_ref().is_none_or(|it| it.strong_count() > 0));
+    wardrobe.materials.retain(|it| it.0.iter().flatten().all(|it| it.strong_count() > 0));
     let has_outgrown = slots.buffers.as_ref().is_none_or(|it| it.capacity < slots.all.len());
     if has_outgrown {
         let wind = buffers.p1().map(|mut it| it.buffer());
@@ -162,42 +181,14 @@ pub fn provide(
         return;
     };
     wardrobe.is_incomplete = false;
-    for (picture, handle) in &wardrobe.materials {
-        let known = materials.get(handle).map(|it| it.picture.clone());
-        let picture = known.unwrap_or_else(|| {
-            picture.as_ref().and_then(Weak::upgrade).map(|it| images.add(image(&it)))
-        });
-        _ = materials.insert(
-            handle,
-            PlantMaterial { slots: buffers.slots.clone(), states: buffers.states.clone(), picture },
-        );
+    for (outfit, uses, handle) in &wardrobe.materials {
+        let known =
+            materials.get(handle).map(|it| [it.picture.clone(), it.bark.clone(), it.leaf.clone()]);
+        let mut upload =
+            |it: &Option<Weak<Picture>>| Some(images.add(it.as_ref()?.upgrade()?.image()));
+        let [picture, bark, leaf] = known.unwrap_or_else(|| outfit.each_ref().map(&mut upload));
+        let (slots, states) = (buffers.slots.clone(), buffers.states.clone());
+        _ = materials
+            .insert(handle, PlantMaterial { slots, states, picture, bark, leaf, uses: *uses });
     }
-}
-
-fn image(Picture { size, pixels, .. }: &Picture) -> Image {
-    let extent = Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
-    let mut image = Image::new_uninit(
-        extent,
-        TextureDimension::D2,
-        TextureFormat::Rgba8UnormSrgb,
-        RenderAssetUsages::RENDER_WORLD,
-    );
-    let (mut all, mut size) = (pixels.clone(), *size);
-    while size.max_element() > 1 {
-        let (start, half) =
-            (all.len() - size.element_product() as usize, (size / 2).max(UVec2::ONE));
-        for at in (0..half.element_product()).map(|it| 2 * uvec2(it % half.x, it / half.x)) {
-            let four =
-                [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE].map(|it| (at + it).min(size - 1));
-            let four = four.map(|it| all[start + (it.y * size.x + it.x) as usize]);
-            all.push([0, 1, 2, 3].map(|channel| {
-                (four.iter().map(|it| u32::from(it[channel])).sum::<u32>() / 4) as u8
-            }));
-        }
-        size = half;
-        image.texture_descriptor.mip_level_count += 1;
-    }
-    let mut sampler = ImageSamplerDescriptor::linear();
-    sampler.set_address_mode(ImageAddressMode::Repeat);
-    Image { data: Some(all.into_flattened()), sampler: ImageSampler::Descriptor(sampler), ..image }
 }

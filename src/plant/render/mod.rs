@@ -8,8 +8,8 @@ mod slots;
 mod sway;
 
 use bevy::{
-    asset::embedded_asset, pbr::PbrPlugin, prelude::*, render::RenderApp,
-    shader::load_shader_library,
+    asset::embedded_asset, camera::visibility::VisibilitySystems, pbr::PbrPlugin, prelude::*,
+    render::RenderApp, shader::load_shader_library,
 };
 
 use super::{PlantSystems, scene::systems::Nursery};
@@ -33,6 +33,12 @@ pub fn plugin(app: &mut App) {
     .init_resource::<slots::Slots>()
     .init_resource::<material::Wardrobe>()
     .add_observer(parts::undress)
-    .add_systems(PostUpdate, (parts::dress, material::provide).chain().in_set(PlantSystems::Draw))
-    .add_systems(PostUpdate, slots::place.after(TransformSystems::Propagate));
+    .add_systems(
+        PostUpdate,
+        (culling::switch, parts::dress, material::provide).chain().in_set(PlantSystems::Draw),
+    )
+    .add_systems(
+        PostUpdate,
+        parts::place.after(TransformSystems::Propagate).before(VisibilitySystems::CheckVisibility),
+    );
 }

@@ -7,7 +7,7 @@ use bevy::{
         primitives::Aabb,
         visibility::{NoAutoAabb, NoCpuCulling, RenderLayers, VisibilityRange},
     },
-    ecs::entity_disabling::Disabled,
+    ecs::{entity::EntityHashSet, entity_disabling::Disabled, system::SystemParam},
     light::{NotShadowCaster, TransmittedShadowReceiver},
     mesh::MeshTag,
     prelude::*,
@@ -19,8 +19,9 @@ use super::{
     slots::Slots,
 };
 use crate::{
+    picture::Picture,
     plant::{
-        Plant,
+        Plant, PlantScatter,
         scene::{
             diagnostics::Tally,
             stage::Stage,
@@ -58,7 +59,7 @@ impl Default for PlantSettings {
 #[component(clone_behavior = Ignore)]
 pub struct Dressed {
     pub slot: u32,
-    stage: Option<Arc<Stage>>,
+    stage: Arc<Stage>,
     /// One for each piece of the stage.
     parts: Vec<Entity>,
 }
@@ -102,95 +103,155 @@ fn range(level: usize, world_size: f32, detail: f32) -> VisibilityRange {
     }
 }
 
-type Plants<'a> = (
-    &'a Plant,
-    &'a Rooting,
-    Option<&'a mut Dressed>,
-    &'a GlobalTransform,
-    Option<&'a RenderLayers>,
-    Has<NotShadowCaster>,
+/// Pictures that replace the colours of a plant's bark and of its leaves.
+#[derive(Component, Clone, Default)]
+pub struct PlantPictures {
+    /// With the metres along a stem that it covers.
+    pub bark: Option<(Arc<Picture>, f32)>,
+    pub leaf: Option<Arc<Picture>>,
+}
+
+type Traits<'a> = (Option<&'a RenderLayers>, Has<NotShadowCaster>, Option<&'a PlantPictures>);
+type Restyled = (
+    Or<(Changed<RenderLayers>, Added<NotShadowCaster>, Changed<PlantPictures>)>,
+    Or<(With<Dressed>, With<PlantScatter>)>,
 );
-type Relayered = (With<Dressed>, Changed<RenderLayers>);
-type Parts<'a> =
-    (&'a mut Mesh3d, &'a mut MeshMaterial3d<PlantMaterial>, &'a mut Aabb, &'a mut VisibilityRange);
+
+/// What a plant's parts take from it, or failing that from its scatter.
+#[derive(SystemParam)]
+pub struct Styles<'w, 's> {
+    traits: Query<'w, 's, Traits<'static>>,
+    scatters: Query<'w, 's, &'static Children, With<PlantScatter>>,
+    changed: Query<'w, 's, Entity, Restyled>,
+    lost_layers: RemovedComponents<'w, 's, RenderLayers>,
+    lost_shadowlessness: RemovedComponents<'w, 's, NotShadowCaster>,
+    lost_pictures: RemovedComponents<'w, 's, PlantPictures>,
+}
+
+impl Styles<'_, '_> {
+    fn of(
+        &self,
+        plant: Entity,
+        parent: Option<&ChildOf>,
+    ) -> (Option<&RenderLayers>, bool, Option<&PlantPictures>) {
+        let scatter = parent.map(ChildOf::parent).filter(|it| self.scatters.contains(*it));
+        let [own, shared] = [Some(plant), scatter]
+            .map(|it| it.and_then(|it| self.traits.get(it).ok()).unwrap_or_default());
+        (own.0.or(shared.0), own.1 || shared.1, own.2.or(shared.2))
+    }
+
+    fn restyled(&mut self) -> EntityHashSet {
+        let lost = self
+            .lost_layers
+            .read()
+            .chain(self.lost_shadowlessness.read())
+            .chain(self.lost_pictures.read());
+        let with_children =
+            |it: Entity| self.scatters.get(it).into_iter().flatten().copied().chain([it]);
+        self.changed.iter().chain(lost).flat_map(with_children).collect()
+    }
+}
+
+type Plants<'a> = (&'a Plant, &'a Rooting, Option<&'a mut Dressed>, Option<&'a ChildOf>);
+type Parts<'a> = (&'a mut Mesh3d, &'a mut MeshMaterial3d<PlantMaterial>, &'a mut Aabb);
 
 pub fn dress(
     mut commands: Commands,
-    (nursery, settings, tally): (Res<Nursery>, Res<PlantSettings>, Res<Tally>),
+    (nursery, culling, tally): (Res<Nursery>, Res<GpuCulling>, Res<Tally>),
     (mut slots, mut wardrobe, materials): (
         ResMut<Slots>,
         ResMut<Wardrobe>,
         Res<Assets<PlantMaterial>>,
     ),
-    (mut plants, mut parts): (Query<Plants>, Query<Parts>),
-    (everyone, relayered): (Query<Entity, With<Dressed>>, Query<Entity, Relayered>),
-    (gpu_culling, mut fault): (Option<Res<GpuCulling>>, Local<Fault>),
+    (mut plants, mut parts, everyone): (Query<Plants>, Query<Parts>, Query<Entity, With<Dressed>>),
+    mut styles: Styles,
 ) {
     let _lap = tally.drawing.run();
     slots.changed = 0..0;
-    let is_valid =
-        fault.passes("the PlantSettings", None, check("detail", settings.detail, 1e-3..=1e3));
-    let afresh =
-        settings.is_changed().then(|| everyone.iter()).into_iter().flatten().chain(&relayered);
-    for (entity, is_afresh) in
-        nursery.awake.iter().map(|it| (*it, false)).chain(afresh.map(|it| (it, true)))
+    let mut afresh = styles.restyled();
+    afresh.extend(culling.is_changed().then(|| everyone.iter()).into_iter().flatten());
+    for &entity in
+        nursery.awake.iter().chain(afresh.iter().filter(|it| !nursery.awake.contains(*it)))
     {
-        let Ok((plant, rooting, dressed, transform, layers, is_shadowless)) =
-            plants.get_mut(entity)
-        else {
-            continue;
-        };
+        let Ok((plant, rooting, dressed, parent)) = plants.get_mut(entity) else { continue };
         let Some(stage) = &rooting.stage else { continue };
-        let mut new = None;
-        let dressed = match dressed {
-            Some(dressed) => dressed.into_inner(),
-            None => new.insert(Dressed { slot: slots.take(), stage: None, parts: Vec::new() }),
-        };
-        let slot = slots.edit(dressed.slot);
+        let index = dressed.as_ref().map_or_else(|| slots.take(), |it| it.slot);
+        let slot = slots.edit(index);
         let lead = |age: f64| (age - stage.age).max(-stage.reach).min(stage.reach) as f32;
         slot.leads = [plant.age, plant.age - rooting.step].map(lead);
         (slot.sizes, slot.flexibility) =
             (slot.leads.map(|it| stage.size + stage.size_rate * it), stage.flexibility);
 
-        if is_afresh || dressed.stage.as_ref().is_none_or(|it| !Arc::ptr_eq(it, stage)) {
-            dressed.stage = Some(stage.clone());
-            let kept = stage.pieces.len().min(dressed.parts.len());
-            dressed.parts.drain(kept..).for_each(|it| commands.entity(it).try_despawn());
-            let (bounds, world_size) =
-                (swept_bounds(stage), stage.size * transform.affine().y_axis.length());
-            for (index, piece) in stage.pieces.iter().enumerate() {
-                let material =
-                    MeshMaterial3d(wardrobe.material(piece.picture.as_ref(), &materials));
-                let range = range(
-                    piece.detail as usize,
-                    world_size,
-                    if is_valid { settings.detail } else { 1.0 },
-                );
-                let known = dressed
-                    .parts
-                    .get(index)
-                    .filter(|_| !is_afresh)
-                    .and_then(|it| parts.get_mut(*it).ok());
-                if let Some((mut mesh, mut old_material, mut old_bounds, mut old_range)) = known {
-                    (mesh.0, *old_bounds) = (piece.mesh.clone(), bounds);
-                    old_material.set_if_neq(material);
-                    old_range.set_if_neq(range);
-                    continue;
-                }
-                let looks =
-                    (Mesh3d(piece.mesh.clone()), material, MeshTag(dressed.slot), bounds, range);
-                let mut part =
-                    commands.spawn((looks, NoAutoAabb, TransmittedShadowReceiver, ChildOf(entity)));
-                part.insert_if(NoCpuCulling, || gpu_culling.is_some());
-                part.insert_if(NotShadowCaster, || is_shadowless);
-                layers.into_iter().for_each(|it| _ = part.insert(it.clone()));
-                let part = part.id();
-                match dressed.parts.get_mut(index) {
-                    Some(old) => commands.entity(std::mem::replace(old, part)).try_despawn(),
-                    None => dressed.parts.push(part),
-                }
+        let is_afresh = afresh.contains(&entity);
+        if !is_afresh && dressed.as_ref().is_some_and(|it| Arc::ptr_eq(&it.stage, stage)) {
+            continue;
+        }
+        let mut new = None;
+        let dressed = match dressed {
+            Some(dressed) => dressed.into_inner(),
+            None => new.insert(Dressed { slot: index, stage: stage.clone(), parts: Vec::new() }),
+        };
+        dressed.stage = stage.clone();
+        let kept = if is_afresh { 0 } else { stage.pieces.len().min(dressed.parts.len()) };
+        dressed.parts.drain(kept..).for_each(|it| commands.entity(it).try_despawn());
+        let (bounds, (layers, is_shadowless, pictures)) =
+            (swept_bounds(stage), styles.of(entity, parent));
+        for (at, piece) in stage.pieces.iter().enumerate() {
+            let material =
+                MeshMaterial3d(wardrobe.material(piece.picture.as_ref(), pictures, &materials));
+            if let Some(Ok((mut mesh, mut old_material, mut old_bounds))) =
+                dressed.parts.get(at).map(|it| parts.get_mut(*it))
+            {
+                (mesh.0, *old_bounds) = (piece.mesh.clone(), bounds);
+                old_material.set_if_neq(material);
+                continue;
+            }
+            let looks = (
+                Mesh3d(piece.mesh.clone()),
+                material,
+                MeshTag(index),
+                bounds,
+                VisibilityRange::abrupt(0.0, 0.0),
+            );
+            let mut part =
+                commands.spawn((looks, NoAutoAabb, TransmittedShadowReceiver, ChildOf(entity)));
+            part.insert_if(NoCpuCulling, || culling.is_on)
+                .insert_if(NotShadowCaster, || is_shadowless);
+            layers.into_iter().for_each(|it| _ = part.insert(it.clone()));
+            match dressed.parts.get_mut(at) {
+                Some(lost) => *lost = part.id(),
+                None => dressed.parts.push(part.id()),
             }
         }
         new.into_iter().for_each(|it| _ = commands.entity(entity).try_insert(it));
+    }
+}
+
+type Moved = Or<(Changed<GlobalTransform>, Changed<Dressed>)>;
+
+/// Tells the shaders where each plant stands, and sets the distances of its levels by its size.
+pub fn place(
+    (mut slots, settings, tally): (ResMut<Slots>, Res<PlantSettings>, Res<Tally>),
+    moved: Query<(&GlobalTransform, &Dressed), Moved>,
+    all: Query<(&GlobalTransform, &Dressed)>,
+    mut ranges: Query<&mut VisibilityRange>,
+    mut fault: Local<Fault>,
+) {
+    let _lap = tally.drawing.run();
+    let is_valid =
+        fault.passes("the PlantSettings", None, check("detail", settings.detail, 1e-3..=1e3));
+    for (transform, dressed) in
+        moved.iter().chain(settings.is_changed().then(|| all.iter()).into_iter().flatten())
+    {
+        let (slot, upward) = (slots.edit(dressed.slot), transform.affine().y_axis);
+        (slot.root, slot.upward) = (transform.translation().into(), upward.into());
+        for (part, piece) in dressed.parts.iter().zip(&dressed.stage.pieces) {
+            let range = range(
+                piece.detail as usize,
+                dressed.stage.size * upward.length(),
+                if is_valid { settings.detail } else { 1.0 },
+            );
+            ranges.get_mut(*part).into_iter().for_each(|mut it| _ = it.set_if_neq(range.clone()));
+        }
     }
 }

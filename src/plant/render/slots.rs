@@ -5,9 +5,6 @@ use std::ops::Range;
 use bevy::{asset::RenderAssetUsages, prelude::*, render::storage::ShaderBuffer};
 use bytemuck::{Pod, Zeroable};
 
-use super::parts::Dressed;
-use crate::plant::scene::diagnostics::Tally;
-
 /// `State` in `state.wgsl`.
 const STATE_BYTES: usize = 9 * 16;
 
@@ -87,20 +84,5 @@ pub fn join(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
         (true, _) => b.clone(),
         (_, true) => a.clone(),
         _ => a.start.min(b.start)..a.end.max(b.end),
-    }
-}
-
-type Moved = Or<(Changed<GlobalTransform>, Added<Dressed>)>;
-
-pub fn place(
-    mut slots: ResMut<Slots>,
-    plants: Query<(&GlobalTransform, &Dressed), Moved>,
-    tally: Res<Tally>,
-) {
-    let _lap = tally.drawing.run();
-    for (transform, dressed) in &plants {
-        let slot = slots.edit(dressed.slot);
-        (slot.root, slot.upward) =
-            (transform.translation().into(), transform.affine().y_axis.into());
     }
 }

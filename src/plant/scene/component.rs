@@ -116,7 +116,7 @@ impl PlantInputs {
 
 /// A growing plant has passed an `announce("name", value)` in its model. Seeking passes none.
 ///
-/// The flowering species announce `flowering` and `fruiting`, once for each flower.
+/// The three herbs announce `flowering` as each flower opens, and `fruiting` as it sets fruit.
 #[derive(Message, Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct PlantEvent {

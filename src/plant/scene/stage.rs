@@ -6,7 +6,8 @@ use bevy::prelude::*;
 
 use crate::{
     SourceError,
-    plant::{Detail, Growth, files::texture::Picture, mesh::Part},
+    picture::Picture,
+    plant::{Detail, Growth, mesh::Part},
 };
 
 /// The renderer's way to make a mesh. With no renderer, no triangles are made.

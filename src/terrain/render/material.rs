@@ -46,6 +46,7 @@ struct Look {
     lumps: f32,
     sparkle: f32,
     translucency: f32,
+    slope: Vec2,
 }
 
 #[derive(ShaderType, Clone, Default)]
@@ -69,6 +70,7 @@ impl Looks {
                 lumps: look.lumps,
                 sparkle: look.sparkle,
                 translucency: look.translucency,
+                slope: Vec2::ZERO,
             };
         }
         looks
@@ -105,6 +107,13 @@ pub(super) struct GroundMaterial {
     /// What changes every frame. In a uniform, it would have Bevy prepare every node again.
     #[texture(6, sample_type = "float", filterable = false)]
     pub frame: Handle<Image>,
+    /// Two layers for each soil that has pictures: its colour and roughness, and its normal.
+    #[texture(7, dimension = "2d_array")]
+    #[sampler(8)]
+    pub pictures: Option<Handle<Image>>,
+    /// For each soil: its first layer, and the copies in a metre, or 0.
+    #[uniform(9)]
+    pub picture_uses: [Vec4; SoilMap::MAX_SOILS],
 }
 
 #[derive(Asset, TypePath, AsBindGroup, Clone)]

@@ -8,6 +8,7 @@ mod gizmos;
 mod material;
 mod nodes;
 mod pages;
+mod pictures;
 mod quadtree;
 mod spray;
 mod upload;
@@ -16,7 +17,9 @@ mod visuals;
 use bevy::{asset::AssetEventSystems, prelude::*, render::RenderApp};
 
 pub use self::gizmos::TerrainGizmos;
+pub(crate) use self::pictures::SoilPictures;
 use super::{Placing, Terrain, TerrainSystems, building};
+use crate::order::Dressing;
 
 pub(super) fn plugin(app: &mut App) {
     if app.get_sub_app(RenderApp).is_none() || !app.is_plugin_added::<bevy::pbr::PbrPlugin>() {
@@ -31,8 +34,15 @@ pub(super) fn plugin(app: &mut App) {
             PostUpdate,
             (
                 // New mesh entities must exist before Bevy looks for them.
-                (visuals::spawn, visuals::follow, nodes::select, spray::spawn_batches)
+                (
+                    visuals::spawn,
+                    visuals::follow,
+                    pictures::lay,
+                    nodes::select,
+                    spray::spawn_batches,
+                )
                     .chain()
+                    .in_set(Dressing::Ground)
                     .after(Placing)
                     .after(TerrainSystems::Press)
                     .before(AssetEventSystems)

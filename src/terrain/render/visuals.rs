@@ -69,6 +69,8 @@ pub(super) fn spawn(
             soil_shares: images.add(soil_shares_image(&surface.soils)),
             atlas: atlas.image(&mut images),
             frame: frame.clone(),
+            pictures: None,
+            picture_uses: default(),
         });
         let spray = materials.spray.add(SprayMaterial { looks, particles: particles.clone() });
         let root = commands

@@ -172,7 +172,7 @@ fn bounds_hold_every_grown_and_swayed_vertex() {
     for species in [Species::Campanula, Species::Fern, Species::Grass] {
         let mut bounds = Vec::new();
         let frames = film(
-            |_| Plant::from(species).with_age(7.0).with_rate(3.0),
+            |_| Plant::from(species).with_age(0.6 * species.model().duration()).with_rate(2.0),
             80,
             |world, plant, frame| {
                 let storm =
@@ -190,7 +190,11 @@ fn bounds_hold_every_grown_and_swayed_vertex() {
                 "{species:?} has left {bounds:?}"
             );
         }
-        assert!(mean(&frames[31], 0).x > mean(&frames[47], 0).x + 0.1, "{species:?} does not sway");
+        let lean = |frame: &Frame| {
+            frame.iter().map(|it| it[0].x * it[0].y).sum::<f32>()
+                / frame.iter().map(|it| it[0].y).sum::<f32>()
+        };
+        assert!(lean(&frames[31]) > lean(&frames[47]) + 0.1, "{species:?} does not sway");
     }
 }
 

@@ -23,7 +23,7 @@ I(x) --> F(x)
 endlsystem
 ";
 
-fn loam(folder: &Path, arguments: &str) -> (Option<i32>, String, String) {
+pub fn loam(folder: &Path, arguments: &str) -> (Option<i32>, String, String) {
     let output = Command::new(env!("CARGO_BIN_EXE_loam"))
         .current_dir(folder)
         .args(arguments.split(' '))

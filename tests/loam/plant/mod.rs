@@ -16,6 +16,8 @@ use bevy_loam::{
     plant::{Growth, GrowthSettings, PlantModel},
 };
 
+pub use self::{files::loam, scene::gauge};
+
 /// A model of these lines, with this view.
 pub fn try_model(lines: &str, view: &str) -> Result<PlantModel, SourceError> {
     let text = format!("Lsystem: 1\n{lines}\nendlsystem\n");

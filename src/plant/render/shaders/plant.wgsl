@@ -13,6 +13,11 @@
 @group(#{MATERIAL_BIND_GROUP}) @binding(1) var<storage, read> states: array<State>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(2) var picture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(3) var picture_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(4) var bark_picture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(5) var bark_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(6) var leaf_picture: texture_2d<f32>;
+// Copies of the bark in a metre, or 0, and whether there is a leaf.
+@group(#{MATERIAL_BIND_GROUP}) @binding(7) var<uniform> uses: vec4<f32>;
 
 struct Vertex {
     @builtin(instance_index) instance: u32,
@@ -151,10 +156,21 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
     if finish.w > 0.0 {
         bark = mix(bark, surface::bark(in.uv.xy, blur), finish.w);
     }
+    var painted = vec4(0.0);
+    if uses.x > 0.0 {
+        // Its alpha is its height.
+        let texel = textureSample(bark_picture, bark_sampler, in.uv.xy * vec2(1.0, uses.x));
+        painted = vec4(texel.rgb, f32(finish.w > 0.0));
+        bark = mix(bark, texel.a, painted.a);
+    }
+    if uses.y > 0.0 {
+        let texel = textureSample(leaf_picture, bark_sampler, in.uv.xy);
+        painted = select(painted, vec4(texel.rgb, 1.0), finish.z > 0.3);
+    }
     let girth = length(fwidth(in.world)) / (blur.x + 1e-6);
     let shading_normal = bumped(normal, in.world, bark, 0.012 * min(girth, 2.0));
     var color = cut_out(in) * select(in.back.rgb, in.front.rgb, is_front);
-    color *= (0.12 + 1.6 * bark) * (1.0 + vein * vec3(1.1, 0.75, 0.5));
+    color = mix(color * (0.12 + 1.6 * bark), painted.rgb, painted.a) * (1.0 + vein * vec3(1.1, 0.75, 0.5));
     // A leaf is paler and duller underneath.
     let underside = finish.z * smoothstep(0.1, -0.3, normal.y);
     color = mix(color, color * 1.15 + 0.1 * color.g, underside);

@@ -4,6 +4,10 @@
 #import bevy_loam::terrain::{noise::bumps, output, output::Varyings, soil, surface, surface::lattice}
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(3) var soil_shares: texture_2d_array<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(7) var pictures: texture_2d_array<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(8) var picture_sampler: sampler;
+// For each soil: its first layer, and the copies in a metre, or 0.
+@group(#{MATERIAL_BIND_GROUP}) @binding(9) var<uniform> picture_uses: array<vec4<f32>, 8>;
 
 // `extra` holds the columns from the node's corner, and the morph. `ids` holds the node's place,
 // its tag and its instance.
@@ -51,12 +55,30 @@ fn world_normal(slope: vec2<f32>) -> vec3<f32> {
     return surface::world_from_terrain() * normalize(vec3(-slope.x, 1.0, -slope.y));
 }
 
+// A soil's look, with the colour, roughness and slope of its pictures if it has any.
+fn pictured(index: u32, spot: soil::Spot) -> soil::Look {
+    var look = soil::looks.of_soil[index];
+    let uses = picture_uses[index];
+    if uses.y > 0.0 {
+        let steps = spot.pixel_steps * uses.y;
+        let color = textureSampleGrad(pictures, picture_sampler, spot.at * uses.y, i32(uses.x), steps[0], steps[1]);
+        let encoded = textureSampleGrad(pictures, picture_sampler, spot.at * uses.y, i32(uses.x) + 1, steps[0], steps[1]).rgb;
+        let normal = 2.0 * encoded - 1.0;
+        look.disturbed_color *= color.rgb * color.rgb / max(look.color, vec3(1e-3));
+        look.color = color.rgb * color.rgb;
+        look.roughness = color.a;
+        look.slope = vec2(-normal.x, normal.y) / max(normal.z, 0.2);
+        look.ripples = 0.0;
+    }
+    return look;
+}
+
 // Soils meet in ragged tongues and islands rather than in a smear.
 fn look_at(spot: soil::Spot) -> soil::Look {
-    var look = soil::looks.of_soil[0];
     if soil::looks.count == 1u {
-        return look;
+        return pictured(0u, spot);
     }
+    var look = soil::looks.of_soil[0];
     let size = vec2<f32>(textureDimensions(soil_shares));
     let uv = ((0.5 + 0.5 * spot.at / lattice.half_size) * (size - 1.0) + 0.5) / size;
     var shares = array(
@@ -73,7 +95,7 @@ fn look_at(spot: soil::Spot) -> soil::Look {
         }
         if share > 0.0 {
             total += share;
-            look = soil::blend(look, soil::looks.of_soil[index], share / total);
+            look = soil::blend(look, pictured(index, spot), share / total);
         }
     }
     return look;

@@ -13,6 +13,8 @@ struct Look {
     lumps: f32,
     sparkle: f32,
     translucency: f32,
+    // Of the soil's pictures, where it has any.
+    slope: vec2<f32>,
 }
 
 struct Looks {
@@ -33,6 +35,7 @@ fn blend(own: Look, other: Look, share: f32) -> Look {
         mix(own.lumps, other.lumps, share),
         mix(own.sparkle, other.sparkle, share),
         mix(own.translucency, other.translucency, share),
+        mix(own.slope, other.slope, share),
     );
 }
 
@@ -91,7 +94,7 @@ fn finish(look: Look, spot: Spot) -> Finish {
     let grit = bumps(at, 0.0095, pixel);
     let grains = bumps(at, 0.0028, pixel);
 
-    var slope = vec2(0.0);
+    var slope = look.slope * (1.0 - 0.8 * disturbed);
     let unpacked = 1.0 - 0.75 * packed;
     slope += (0.012 + 0.03 * look.lumps) * patches.yz;
     slope += look.lumps * unpacked * (0.07 * hummocks.yz + 0.07 * clods.yz + 0.06 * crumbs.yz + 0.04 * grit.yz);

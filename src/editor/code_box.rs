@@ -4,6 +4,9 @@ use bevy_egui::egui::{
     self, Color32, Stroke, TextBuffer, TextFormat, TextStyle, Ui, text::LayoutJob,
 };
 
+pub const ERROR: Color32 = Color32::from_rgb(255, 105, 95);
+pub const WARNING: Color32 = Color32::from_rgb(235, 190, 70);
+
 /// The line and the column of a fault, both from 1, and its colour.
 pub type Mark = (usize, usize, Color32);
 
