@@ -128,6 +128,7 @@ impl PluginGroup for LoamPlugins {
 #[doc = include_str!("../docs/wind.md")]
 #[doc = include_str!("../docs/gas.md")]
 #[doc = include_str!("../docs/plants.md")]
+#[doc = include_str!("../docs/materials.md")]
 #[doc = include_str!("../docs/sound.md")]
 #[doc = include_str!("../docs/sound-scripts.md")]
 struct Manual;

@@ -3,11 +3,11 @@
 use bevy::{light::NotShadowCaster, prelude::*};
 use bevy_loam::{prelude::*, texture::TexturePreset::*};
 
-const FIRE_LUMENS: f32 = 450_000.0;
+const FIRE_LUMENS: f32 = 700_000.0;
 const PLASTER: &str = "
 # A program can be made in code too.
 Trowel = fractal(World; 7, 5, 0.55)
-Diffuse = rgb(0.8, 0.76, 0.68) * (1 + 0.06*Trowel)
+Diffuse = rgb(0.72, 0.67, 0.58) * (1 + 0.06*Trowel)
 Roughness = 0.9
 Height = 0.002*Trowel
 ";
@@ -68,7 +68,7 @@ pub fn furnish(
         .with_color("mortar", Srgba::rgb(0.14, 0.13, 0.12));
     for (material, from, to) in [
         (&to_scale(Wood), [-2.8, -0.1, -2.0], [3.2, 0.0, 4.5]),
-        (&to_scale(CeilingTile), [-2.8, 2.6, -2.6], [3.2, 2.7, 1.5]),
+        (&to_scale(CeilingTile), [-2.8, 2.6, -2.6], [3.2, 2.7, 4.5]),
         // The chimney wall, around its opening.
         (&brick, [-2.8, 0.0, -2.5], [-0.9, 2.6, -2.0]),
         (&brick, [0.3, 0.0, -2.5], [3.2, 2.6, -2.0]),
@@ -87,6 +87,11 @@ pub fn furnish(
         (&plaster, [-2.9, 0.9, -2.5], [-2.7, 2.2, -1.5]),
         (&plaster, [-2.9, 0.9, 0.1], [-2.7, 2.2, 4.5]),
         (&plaster, [-2.84, 0.9, -0.73], [-2.8, 2.2, -0.67]),
+        // The far side, where the sun comes in.
+ (&plaster, [3.1, 0.0, 2.9], [3.2, 2.6, 4.5]),
+ (&plaster, [3.1, 0.0, -2.5], [3.2, 2.6, 0.9]),
+ (&plaster, [3.1, 0.0, 1.85], [3.2, 2.6, 1.95]),
+ (&plaster, [-2.9, 0.0, 4.4], [3.2, 2.6, 4.5]),
         // The pool's rim, and the vase's plinth.
         (&marble, [0.5, 0.0, -0.9], [2.3, 0.3, -0.76]),
         (&marble, [0.5, 0.0, 0.76], [2.3, 0.3, 0.9]),
@@ -143,13 +148,13 @@ pub fn furnish(
         radius: 0.2,
         ..default()
     };
-    commands.spawn((firelight, Firelight, Transform::from_xyz(-0.3, 0.55, -1.95)));
+    commands.spawn((firelight, Firelight, Transform::from_xyz(-0.3, 0.55, -1.75)));
     let lamp =
-        PointLight { color: Color::srgb(1.0, 0.9, 0.78), intensity: 3e6, radius: 0.3, ..default() };
+        PointLight { color: Color::srgb(1.0, 0.9, 0.78), intensity: 7e5, radius: 0.3, ..default() };
     commands.spawn((lamp, Transform::from_xyz(0.2, 1.6, 1.2)));
     commands.spawn((
         DirectionalLight::default(),
-        Transform::default().looking_to(vec3(-0.62, -0.5, -0.6), Vec3::Y),
+        Transform::default().looking_to(vec3(-0.8, -0.42, -0.5), Vec3::Y),
     ));
     Ok(())
 }

@@ -8,6 +8,9 @@ pub const TOKENS_READ: usize = 200_000;
 /// Scalar operations before unused ones are dropped, and after.
 pub const NODES: usize = 40_000;
 pub const INSTRUCTIONS: usize = 8192;
+/// Of noise, cells, random numbers and Julia sets, in one program.
+pub const GENERATORS: usize = 96;
+pub const NAME_BYTES: usize = 64;
 /// Numbers that the shader is given.
 pub const UNIFORMS: usize = 1024;
 /// Of a literal, a parameter or an input.

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bevy::{
+use bevy::{ecs::entity_disabling::Disabled,
     prelude::*,
     render::{
         RenderApp,
@@ -70,7 +70,7 @@ fn is_same(a: &Recipe, b: &Recipe) -> bool {
 
 fn follow<T: Bakeable>(
     mut commands: Commands,
-    (owners, mut removed): (Query<Owners<T>>, RemovedComponents<T>),
+    (owners, mut removed): (Query<Owners<T>, Allow<Disabled>>, RemovedComponents<T>),
     (mut programs, mut images): (ResMut<Assets<TextureProgram>>, ResMut<Assets<Image>>),
     mut batches: Local<Vec<Arc<Batch<T>>>>,
     mut waiting: Local<Vec<Entity>>,
@@ -105,8 +105,11 @@ fn follow<T: Bakeable>(
         if is_ordered && !were_waiting.contains(&entity) {
             continue;
         }
-        let batch =
-            batches.iter().find(|it| is_same(&it.recipe, &recipe)).cloned().unwrap_or_else(|| {
+        // A bake cannot be stopped, so the one under way is shown before the latest is begun.
+        let under_way = order.map(|it| &it.batch).filter(|it| it.progress.lock().is_ok_and(|it| it.is_err()));
+        waiting.extend((under_way.is_some() && !is_ordered).then_some(entity));
+        let known = under_way.or_else(|| batches.iter().find(|it| is_same(&it.recipe, &recipe)));
+        let batch = known.cloned().unwrap_or_else(|| {
                 let copy = recipe.clone();
                 let task =
                     AsyncComputeTaskPool::get_or_init(default).spawn(async move { T::bake(copy) });

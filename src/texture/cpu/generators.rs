@@ -11,9 +11,9 @@ const FAR: f32 = 1_048_576.0;
 const AXIS_FACTORS: [u32; 4] = [0x9e37_79b1, 0x85eb_ca77, 0xc2b2_ae3d, 0x27d4_eb2f];
 const TO_UNIT: f32 = 1.0 / 2_147_483_648.0;
 /// By dimensions, so that each has a standard deviation of about 0.35.
-const SCALES: [f32; 5] = [0.0, 0.0, 1.98, 2.12, 2.2];
+const SCALES: [f32; 5] = [0.0, 0.0, 1.98, 1.82, 1.8];
 /// The mean of the absolute value of noise.
-const MEAN_TURBULENCE: f32 = 0.285;
+const MEAN_TURBULENCE: f32 = 0.28;
 /// Noise fades out as a pixel grows from the first of these to the second, in cells.
 const ROLL_OFF: [f32; 2] = [0.15, 1.35];
 const ESCAPE: f32 = 256.0;
@@ -51,7 +51,7 @@ fn along(cell: Floats, period: f32, axis: usize) -> Bits {
 #[inline(always)]
 fn fitted(frequency: f32, tiles: bool) -> [f32; 2] {
     let frequency = frequency.abs().min(FAR);
-    if tiles { [(frequency + 0.5).floor().max(1.0); 2] } else { [frequency, FAR] }
+    if tiles && frequency > 0.0 { [(frequency + 0.5).floor().max(1.0); 2] } else { [frequency, FAR] }
 }
 
 /// Perlin's noise of 1985, with his quintic of 2002: its value, and its slopes if `SLOPES`.
@@ -115,15 +115,20 @@ fn noise<const N: usize, const SLOPES: bool>(
     (value, slopes)
 }
 
-/// Takes `N` coordinates and a width in cells; then, all uniform, `N` frequencies, the octaves, the
-/// lacunarity, the gain, whether it tiles, a seed and a variation. Gives the value and `N` slopes.
+/// Takes `N` coordinates, the long side of the pixel as `N` more, and the lengths of its long and
+/// short sides in cells; then, all uniform, `N` frequencies, the octaves, the lacunarity, the gain,
+/// whether it tiles, a seed and a variation. Gives the value and `N` slopes.
+///
+/// The paper only rolls noise off, which blurs a floor across the view as much as along it. Where a
+/// pixel is long and thin, an octave is first averaged at four points along it.
 #[inline(always)]
 pub fn fractal<const N: usize, const SLOPES: bool>(
     arguments: &Arguments,
     is_turbulent: bool,
     results: &mut Results,
 ) {
-    let rest = 2 * N + 1;
+    let (rest, long, short) = (3 * N + 2, arguments.0[2 * N], arguments.0[2 * N + 1]);
+    let thinness = (long.binary(Binary::Div, short) - 1.4).clamp(0.0, 1.0);
     let octaves = arguments.uniform(rest).clamp(1.0, limits::OCTAVES);
     let (lacunarity, gain) =
         (arguments.uniform(rest + 1).clamp(1.0, 8.0), arguments.uniform(rest + 2).clamp(0.0, 2.0));
@@ -132,18 +137,25 @@ pub fn fractal<const N: usize, const SLOPES: bool>(
     let mean = if is_turbulent { MEAN_TURBULENCE } else { 0.0 };
     while octave < octaves {
         let share = amplitude * (octaves - octave).min(1.0);
-        let blur = ((arguments.0[N] * scale - ROLL_OFF[0]) * (1.0 / (ROLL_OFF[1] - ROLL_OFF[0])))
-            .clamp(0.0, 1.0);
+        let spread = thinness * (long * (scale * 3.0) - 1.0).clamp(0.0, 1.0);
+        let left = long - long * spread * 0.75;
+        let width = ((left * left + short * short) * 0.5).unary(Unary::Sqrt) * scale;
+        let blur = ((width - ROLL_OFF[0]) * (1.0 / (ROLL_OFF[1] - ROLL_OFF[0]))).clamp(0.0, 1.0);
         let shown = (blur * blur * (blur * 2.0 - 3.0) + 1.0) * share;
-        if shown.is_any_positive() {
+        let taps: &[f32] =
+            if spread.is_any_positive() { &[-0.375, -0.125, 0.125, 0.375] } else { &[0.0] };
+        let (is_shown, shown) = (shown.is_any_positive(), shown * (1.0 / taps.len() as f32));
+        for &tap in if is_shown { taps } else { &[] } {
             let (mut point, mut frequencies, mut periods) = ([Floats::ZERO; N], [0.0; N], [0.0; N]);
             for axis in 0..N {
                 [frequencies[axis], periods[axis]] = fitted(
-                    arguments.uniform(N + 1 + axis) * scale,
+                    arguments.uniform(2 * N + 2 + axis) * scale,
                     arguments.uniform(rest + 3) > 0.0,
                 );
                 // Noise is zero at the corners of its cells, so no two octaves share theirs.
-                point[axis] = (arguments.0[axis] * frequencies[axis]).clamp(-FAR, FAR)
+                point[axis] = ((arguments.0[axis] + arguments.0[N + axis] * spread * tap)
+                    * frequencies[axis])
+                    .clamp(-FAR, FAR)
                     + 0.375 * (octave + axis as f32 + 1.0);
             }
             let (value, own_slopes) =

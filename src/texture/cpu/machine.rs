@@ -15,7 +15,7 @@ use crate::texture::graph::{
 const GROUPS: usize = 8;
 pub const BATCH: usize = GROUPS * LANES;
 /// The most arguments that a generator has.
-const ARGUMENTS: usize = 15;
+const ARGUMENTS: usize = 20;
 
 /// Where a value is. One that is uniform takes a single group, and has a stride of 0.
 #[derive(Debug, Clone, Copy, Default)]

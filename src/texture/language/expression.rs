@@ -70,9 +70,11 @@ impl<'a> Reader<'a> {
         self.check_size(at).map(|()| value)
     }
 
+    pub(super) fn is_operation(&self, name: &str) -> bool { operations::named(name).is_some() || self.macros.contains_key(name) }
+
     /// Refuses a name that is neither an operation nor a macro.
     pub(super) fn check_operation(&self, name: &Token) -> Outcome<()> {
-        if operations::named(&name.text).is_some() || self.macros.contains_key(&name.text) {
+        if self.is_operation(&name.text) {
             return Ok(());
         }
         let known =

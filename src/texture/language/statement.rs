@@ -122,8 +122,12 @@ impl<'a> Reader<'a> {
         Target { name, register, parts }: Target,
         mut value: Value<'a>,
     ) -> Outcome<()> {
-        let output =
-            NAMED_OUTPUTS.iter().find(|it| it.0 == register && self.open_macros.is_empty());
+        let output = NAMED_OUTPUTS.iter().find(|it| it.0 == register);
+        if output.is_some() && !self.open_macros.is_empty() {
+            return name.refuse("a macro gives back only its result, and cannot write an output");
+        } else if register == "color" {
+            return name.refuse("`Color` is the vertex colour; the output is `Diffuse`");
+        }
         if let Some(width) = parts.as_ref().map(Vec::len).or(output.map(|it| it.1)) {
             value = widened(&value, width).map_err(|it| name.fault(it))?;
         }
@@ -201,7 +205,7 @@ impl<'a> Reader<'a> {
     /// `macro name result,source…`, and lines up to `endmacro`.
     fn define_macro(&mut self) -> Outcome<()> {
         let (name, mut names) = (self.name()?, Vec::new());
-        if self.check_operation(&name).is_ok() || KEYWORDS.contains(&&*name.text) {
+        if self.is_operation(&name.text) || KEYWORDS.contains(&&*name.text) {
             return name.refuse(format!("`{}` is an operation already", name.text));
         }
         while names.is_empty() || self.eat(",") || self.eat(";") {

@@ -63,7 +63,7 @@ pub const ALL: &[Operation] = &[
     each("mul", "a, b", |x| x[0] * x[1]),
     each("div", "a, b", |x| x[0] / x[1]),
     each("mod", "a, b", |x| x[0] - x[1] * (x[0] / x[1] + 1e-6).floor()),
-    each("pow", "a, b", |x| x[0].pow(x[1])),
+    each("pow", "a, b", |x| vectors::power(x[0], x[1])),
     each("neg", "x", |x| -x[0]),
     each("scale", "x; factor=1, offset=0", |x| x[0] * x[1] + x[2]),
     each("min", "a, b", |x| x[0].min(x[1])),
@@ -94,7 +94,7 @@ pub const ALL: &[Operation] = &[
     each("not", "x", |x| x[0].choose(0.0, 1.0)),
     each("select", "test, yes, no", |x| x[0].choose(x[1], x[2])),
     whole("rgb", "red, green, blue", |it| {
-        Ok(it.sources.iter().map(|it| vectors::from_srgb(it[0])).collect())
+        (0..3).map(|channel| it.scalar(channel).map(vectors::from_srgb)).collect()
     }),
     whole("dot", "a, b", |it| it.pair().map(|[a, b]| vec![term::dot(&a, &b)])),
     whole("length", "vector", |it| Ok(vec![term::dot(&it.sources[0], &it.sources[0]).sqrt()])),

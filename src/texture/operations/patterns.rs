@@ -3,7 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::{Built, Call, Value, filters::shown, widened};
-use crate::texture::graph::{Generator, Term, term::generate};
+use crate::texture::graph::{
+    Change, Generator, Term,
+    term::{dot, generate},
+};
 
 const GARDNER_TERMS: usize = 7;
 /// The means of the distances to the two nearest points, in two dimensions and in three.
@@ -46,8 +49,20 @@ fn sum_of_noise<'a>(
     is_turbulent: bool,
 ) -> Built<'a> {
     let Lattice { point, frequencies, width } = lattice(call, 2..=4)?;
+    let [(across, wide), (down, tall)] = [Change::Across, Change::Down].map(|way| {
+        let side: Value = point.iter().map(|it| it.change(way).frozen()).collect();
+        let scaled: Value = side.iter().zip(&frequencies).map(|(it, by)| *it * *by).collect();
+        (side, dot(&scaled, &scaled).sqrt())
+    });
+    let mut pixel: Value =
+        across.iter().zip(down).map(|(a, b)| (wide - tall).choose(*a, b)).collect();
+    pixel.extend(if call.sources.len() > 1 {
+        [width; 2]
+    } else {
+        [wide.max(tall), wide.min(tall)]
+    });
     let arguments =
-        [&point[..], &[width], &frequencies, &shape, &[call.tiles, call.seed, variation]].concat();
+        [&point[..], &pixel, &frequencies, &shape, &[call.tiles, call.seed, variation]].concat();
     Ok(vec![generate(Generator::Fractal { dimensions: point.len(), is_turbulent }, &arguments)(0)])
 }
 

@@ -21,6 +21,12 @@ pub fn angle<'a>(y: Term<'a>, x: Term<'a>) -> Term<'a> {
     x.less(0.0).choose(PI - acute, acute) * y.less(0.0).choose(-1.0, 1.0)
 }
 
+/// The real part of the power, which is the power itself for a whole exponent.
+pub fn power<'a>(base: Term<'a>, exponent: Term<'a>) -> Term<'a> {
+    let sign = base.less(0.0).choose((0.5 * exponent + 0.25).sin_of_turns(), 1.0);
+    base.abs().choose(sign * base.abs().pow(exponent), exponent.choose(0.0, 1.0))
+}
+
 pub fn from_srgb(value: Term) -> Term {
     (value - 0.04045).choose(((value + 0.055) * (1.0 / 1.055)).pow(2.4), value * (1.0 / 12.92))
 }
@@ -55,9 +61,12 @@ pub fn bumped_normal(height: Term) -> Value {
     if height.is_uniform() {
         return normal;
     }
+    // Steps of unit length, as the area of a small pixel would be lost in rounding.
+ let lengths = [&across, &down].map(|it| term::dot(it, it).sqrt());
+ let (across, down) = (term::normalize(&across), term::normalize(&down));
     let (first, second) = (term::cross(&down, &normal), term::cross(&normal, &across));
     let rises =
-        [Change::Across, Change::Down].map(|it| height.change(it) / term::dot(&across, &first));
+        [(Change::Across, lengths[0]), (Change::Down, lengths[1])].map(|(way, length)| height.change(way) / length / term::dot(&across, &first));
     let tilted: Value = (0..3)
         .map(|axis| normal[axis] - rises[0] * first[axis] - rises[1] * second[axis])
         .collect();

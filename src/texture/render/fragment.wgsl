@@ -62,6 +62,12 @@ fn fade_between_levels(in: VertexOutput) {
 fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
     let outputs = run(in, is_front);
     fade_between_levels(in);
+#ifdef SKINNED
+    // A double's scale of zero does not hide a mesh that joints move.
+    if program.uv_scale.z > 0.0 {
+        discard;
+    }
+#endif
     var pbr = pbr_input_from_standard_material(in, is_front);
     pbr.material.base_color = pbr_functions::alpha_discard(pbr.material, outputs[0]);
     pbr.material.reflectance = outputs[1].rgb;

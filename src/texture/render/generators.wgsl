@@ -1,6 +1,7 @@
 // What every program's shader starts with. It does what `cpu/generators.rs` does, step for step.
 
 struct Program {
+    // And in z, whether it is only there for its pipelines to be made.
     uv_scale: vec4<f32>,
     numbers: array<vec4<f32>, 256>,
 }
@@ -9,7 +10,7 @@ const TINY: f32 = 1e-12;
 const FAR: f32 = 1048576.0;
 const AXIS_FACTORS = vec4(0x9e3779b1u, 0x85ebca77u, 0xc2b2ae3du, 0x27d4eb2fu);
 const TO_UNIT: f32 = 1.0 / 2147483648.0;
-const MEAN_TURBULENCE: f32 = 0.285;
+const MEAN_TURBULENCE: f32 = 0.28;
 const ROLL_OFF = vec2(0.15, 1.35);
 const ESCAPE: f32 = 256.0;
 
@@ -56,7 +57,8 @@ fn joined(hashes: vec4<u32>) -> u32 {
 fn fitted(wanted: vec4<f32>, tiles: f32) -> mat2x4<f32> {
     let frequencies = min(abs(wanted), vec4(FAR));
     let whole = max(floor(frequencies + 0.5), vec4(1.0));
-    return mat2x4(select(frequencies, whole, tiles > 0.0), select(vec4(FAR), whole, tiles > 0.0));
+    let repeats = min(frequencies, vec4(tiles)) > vec4(0.0);
+    return mat2x4(select(frequencies, whole, repeats), select(vec4(FAR), whole, repeats));
 }
 
 struct Noise {
@@ -81,26 +83,30 @@ fn noise(dimensions: u32, point: vec4<f32>, periods: vec4<f32>, seed: u32) -> No
         sum.value += height * w.x * others.x;
         sum.slopes += gradient * (w.x * others.x) + height * others * select(-steepness, steepness, is_far);
     }
-    let scale = TO_UNIT * select(select(2.2, 2.12, dimensions == 3u), 1.98, dimensions == 2u);
+    let scale = TO_UNIT * select(select(1.8, 1.82, dimensions == 3u), 1.98, dimensions == 2u);
     return Noise(sum.value * scale, sum.slopes * scale);
 }
 
 fn fractal(
-    dimensions: u32, is_turbulent: bool, point: vec4<f32>, width: f32, frequencies: vec4<f32>,
+    dimensions: u32, is_turbulent: bool, point: vec4<f32>, side: vec4<f32>, longer: f32, shorter: f32, frequencies: vec4<f32>,
     wanted_octaves: f32, lacunarity: f32, gain: f32, tiles: f32, seed: f32, variation: f32,
 ) -> array<f32, 5> {
     let octaves = clamp(wanted_octaves, 1.0, 12.0);
     let mean = select(0.0, MEAN_TURBULENCE, is_turbulent);
+    let thinness = saturate(divide(longer, shorter) - 1.4);
     var sum = Noise();
     var total = 0.0;
     var scale = 1.0;
     var amplitude = 1.0;
     for (var octave = 0.0; octave < octaves; octave += 1.0) {
         let share = amplitude * min(octaves - octave, 1.0);
-        let shown = share * (1.0 - smoothstep(ROLL_OFF.x, ROLL_OFF.y, width * scale));
-        if shown > 0.0 {
+        let stretch = thinness * saturate(longer * scale * 3.0 - 1.0);
+        let width = length(vec2(longer - longer * stretch * 0.75, shorter)) * 0.70710678 * scale;
+        let taps = select(1.0, 4.0, stretch > 0.0);
+        let shown = share * (1.0 - smoothstep(ROLL_OFF.x, ROLL_OFF.y, width)) / taps;
+        for (var tap = 0.5; tap < taps && shown > 0.0; tap += 1.0) {
             let fit = fitted(frequencies * scale, tiles);
-            let at = clamp(point * fit[0], vec4(-FAR), vec4(FAR)) + 0.375 * (octave + vec4(1.0, 2.0, 3.0, 4.0));
+            let at = clamp((point + side * stretch * (tap / taps - 0.5)) * fit[0], vec4(-FAR), vec4(FAR)) + 0.375 * (octave + vec4(1.0, 2.0, 3.0, 4.0));
             let own = noise(dimensions, at, fit[1], seeded(seed, variation, u32(octave)));
             let factor = select(shown, -shown, is_turbulent && own.value <= 0.0);
             sum.value += own.value * factor - shown * mean;

@@ -53,6 +53,13 @@ impl MaterialExtension for Extension {
     }
 }
 
+/// With the same pipelines, it draws nothing in the main pass.
+pub fn unseen(program: &TextureProgram, slot: Slot) -> ProgramMaterial {
+ let mut material = material(program, Vec2::ONE, slot);
+ material.extension.uv_scale.z = 1.0;
+ material
+}
+
 pub fn material(program: &TextureProgram, uv_scale: Vec2, slot: Slot) -> ProgramMaterial {
     let (compiled, mut numbers) = (&program.source.compiled, [Vec4::ZERO; _]);
     for (index, value) in compiled.surface.uniforms(&program.numbers).into_iter().enumerate() {
@@ -72,6 +79,6 @@ pub fn material(program: &TextureProgram, uv_scale: Vec2, slot: Slot) -> Program
     };
     ProgramMaterial {
         base,
-        extension: Extension { uv_scale: uv_scale.map(tame).xyxy(), numbers, slot },
+        extension: Extension { uv_scale: uv_scale.map(tame).extend(0.0).extend(0.0), numbers, slot },
     }
 }

@@ -7,8 +7,8 @@ use std::{
 
 use bevy::{
     camera::visibility::{NoFrustumCulling, RenderLayers},
-    ecs::{entity::EntityHashSet, system::SystemParam},
-    mesh::skinning::SkinnedMesh,
+    ecs::{entity::EntityHashSet, entity_disabling::Disabled, system::SystemParam},
+    mesh::{morph::MeshMorphWeights, skinning::SkinnedMesh},
     platform::{collections::HashMap, time::Instant},
     prelude::*,
 };
@@ -51,7 +51,7 @@ struct Rehearsal {
     since: u64,
 }
 
-pub fn strip(removed: On<Remove, ProceduralMaterial>, mut commands: Commands, worn: Query<&Worn>) {
+pub fn strip(removed: On<Remove, ProceduralMaterial>, mut commands: Commands, worn: Query<&Worn, Allow<Disabled>>) {
     if let Some(rehearsal) = worn.get(removed.entity).ok().and_then(|it| it.rehearsal.as_ref()) {
         commands.entity(rehearsal.double).try_despawn();
     }
@@ -121,14 +121,15 @@ type Wearers<'a> = (
     &'a ProceduralMaterial,
     Option<&'a mut Worn>,
     Option<&'a Mesh3d>,
-    Option<&'a SkinnedMesh>,
+    (Option<&'a SkinnedMesh>, Option<&'a MeshMorphWeights>),
     Option<&'a RenderLayers>,
 );
 
 pub fn apply(
     mut commands: Commands,
     mut tailor: Tailor,
-    (mut wearers, changed): (Query<Wearers>, Query<Entity, Changed<ProceduralMaterial>>),
+    mut wearers: Query<Wearers, Allow<Disabled>>,
+ changed: Query<Entity, (Changed<ProceduralMaterial>, Allow<Disabled>)>,
 ) {
     let started = Instant::now();
     tailor.shaders.frame += 1;
@@ -140,7 +141,7 @@ pub fn apply(
         );
     }
     for &entity in &due {
-        let Ok((name, wanted, worn, mesh, skin, layers)) = wearers.get_mut(entity) else {
+        let Ok((name, wanted, worn, mesh, (skin, morph), layers)) = wearers.get_mut(entity) else {
             continue;
         };
         let mut new = None;
@@ -167,14 +168,14 @@ pub fn apply(
             worn.look.as_ref().is_some_and(|it| it.slot != look.slot) && !is_ready;
         if let Some(mesh) = mesh.filter(|_| needs_rehearsal) {
             worn.rehearsal.get_or_insert_with(|| {
-                let unseen = (Transform::from_scale(Vec3::ZERO), NoFrustumCulling, ChildOf(entity));
+                let unseen = (Transform::from_scale(Vec3::ZERO), NoFrustumCulling, Visibility::Visible, ChildOf(entity));
                 let mut double = commands.spawn((
                     mesh.clone(),
-                    MeshMaterial3d(look.material.clone()),
-                    layers.cloned().unwrap_or_default(),
+                    MeshMaterial3d(tailor.materials.add(material::unseen(&look.program, *look.slot))), layers.cloned().unwrap_or_default(),
                     unseen,
                 ));
                 skin.into_iter().for_each(|it| _ = double.insert(it.clone()));
+morph.into_iter().for_each(|it| _ = double.insert(it.clone()));
                 Rehearsal { look, double: double.id(), since: tailor.shaders.frame }
             });
             tailor.looks.waiting.insert(entity);

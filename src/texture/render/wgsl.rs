@@ -90,11 +90,11 @@ fn expression(step: &Operation) -> String {
         Operation::Part(Node(all), part) => format!("r{all}[{part}]"),
         Operation::Generate(generator, nodes) => match *generator {
             Generator::Fractal { dimensions: n, is_turbulent } => {
-                let (point, frequencies, rest) =
-                    (vector(&nodes[..n]), vector(&nodes[n + 1..=2 * n]), list(&nodes[2 * n + 1..]));
+                let [point, side, frequencies] =
+                    [0, n, 2 * n + 2].map(|it| vector(&nodes[it..it + n]));
+                let (lengths, rest) = (list(&nodes[2 * n..2 * n + 2]), list(&nodes[3 * n + 2..]));
                 format!(
-                    "fractal({n}u, {is_turbulent}, {point}, r{}, {frequencies}, {rest})",
-                    nodes[n].0
+                    "fractal({n}u, {is_turbulent}, {point}, {side}, {lengths}, {frequencies}, {rest})"
                 )
             }
             Generator::Cells { dimensions: n } => {

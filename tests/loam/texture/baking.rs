@@ -60,7 +60,7 @@ fn presets_that_tile_repeat_exactly_for_many_seeds() {
 #[test]
 fn any_program_can_be_baked_to_tile() {
     let noisy = "Diffuse = 0.5 + 0.6*fractal(UV; (2.6, 3.3), 3, 0.5, 2.3) + 0.3*cells(UV; 3.5).x";
-    for text in [noisy, "Diffuse = U*V + 0.2*noise(Position; 3)"] {
+    for text in [noisy, "Diffuse = 0.3 + 0.5*U*V + 0.2*noise(Position; 3)"] {
         for seed in 0..20 {
             let program = program(text).with_seed(seed);
             assert!(
@@ -100,11 +100,12 @@ fn different_seeds_are_uncorrelated() {
 
 #[test]
 fn a_shallow_ramp_gives_constant_normals() {
-    let baked = bake(&program("size 2\nHeight = 0.04*U + 0.1*V"), 300, |_| ());
+    for size in [2.0, 2e-4] {
+ let baked = bake(&program(&format!("size {size}\nHeight = {size}*(0.02*U + 0.05*V)")), 300, |_| ());
     // V runs down, and green points up.
     let expected =
         (vec3(-0.02, 0.05, 1.0).normalize() * 127.5 + 127.5).round().as_u8vec3().to_array();
-    assert!((0..300 * 300).all(|it| baked.texel(it % 300, it / 300).normal == expected));
+    assert!((0..300 * 300).all(|it| baked.texel(it % 300, it / 300).normal == expected));}
 }
 
 #[test]

@@ -145,7 +145,7 @@ fn a_thousand_edits_do_not_grow_memory() {
         }
     }
     assert_eq!(held[0], held[1]);
-    assert_eq!(gauge(&world, TextureDiagnostics::COMPILES), 56.0);
+    assert_eq!(gauge(&world, TextureDiagnostics::COMPILES), 55.0);
     world.world_mut().despawn(square);
     world.run_for(0.1);
     assert_eq!(gauge(&world, TextureDiagnostics::SHADERS), 0.0);

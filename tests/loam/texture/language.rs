@@ -40,7 +40,8 @@ fn operations_meet_their_formulas() {
     for (expression, expected) in [
         ("1 + 2*U - V/4", 1.0 + 2.0 * u - v / 4.0),
         ("-2^2 + 2^3^U", -4.0 + 2_f32.powf(3_f32.powf(u))),
-        ("-7*U % 2", (-7.0 * u).rem_euclid(2.0)),
+        ("(U - 1)^2 + (U - 1)^3 + 0^U", 0.49 - 0.343),
+("-7*U % 2", (-7.0 * u).rem_euclid(2.0)),
         ("sin(40*U) + cos(-9*V)", (40.0 * u).sin() + (9.0 * v).cos()),
         ("exp(9*U) * log(V) / sqrt(V)", (9.0 * u).exp() * v.ln() / v.sqrt()),
         ("atan(-U, -V) + atan(V, U)", (-u).atan2(-v) + v.atan2(u)),
@@ -118,19 +119,25 @@ fn a_bump_is_the_slope_of_its_height() {
                 3e-3,
             )
         };
-        // A few differences straddle the edge of a cell.
-        assert!(
-            (0..400).filter(is_right).count() >= 394,
-            "{pattern}: {}",
-            (0..400).filter(is_right).count()
-        );
+        // A difference that straddles the edge of a cell is no slope.
+        let bend = |at: usize| {
+            (left[at] + right[at] + above[at] + below[at] - 4.0 * samples[at].height).abs() / step
+        };
+        let smooth =
+            Vec::from_iter((0..400).filter(|it| bend(*it) < 4e-3 || !pattern.starts_with("cells")));
+        assert!(smooth.len() > 380 && smooth.iter().all(is_right), "{pattern}");
     }
 }
 
 #[test]
 fn a_mistake_gives_its_line_and_column() {
-    let doubling: String = (0..30)
-        .map(|it| format!("macro m{} R, X\nR = m{it}(m{it}(X))\nendmacro\n", it + 1))
+    let doubling: String = (0..10)
+        .map(|it| {
+            format!(
+                "macro m{} R, X\nR = m{it}(X) + m{it}(-X) + m{it}(2*X) + m{it}(3*X)\nendmacro\n",
+                it + 1
+            )
+        })
         .collect();
     let long = format!("R = U\n{}Height = R", "R = sin(R + V)\n".repeat(3000));
     for (text, message, place) in [
@@ -144,7 +151,7 @@ fn a_mistake_gives_its_line_and_column() {
             Some((5, 1)),
         ),
         (
-            &format!("macro m0 R, X\nR = sin(X)\nendmacro\n{doubling}Height = m20(U)"),
+            &format!("macro m0 R, X\nR = sin(X)\nendmacro\n{doubling}Height = m10(U)"),
             "too large",
             None,
         ),
