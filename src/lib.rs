@@ -1,6 +1,6 @@
 //! A world that answers back, for the Bevy game engine: sand, mud and snow that take tracks at
 //! 1 cm and carry Rapier bodies, turbulent wind with smoke that rides it, plants that grow,
-//! materials computed from short programs, and a soundtrack that the physics makes.
+//! materials computed from short programs, organic skins, and a soundtrack that the physics makes.
 //!
 //! ```no_run
 //! use bevy::prelude::*;
@@ -18,8 +18,8 @@
 //! }
 //! ```
 //!
-//! Units are SI, and Y is up. Each of [`terrain`], [`wind`], [`gas`], [`plant`], [`texture`] and
-//! [`sound`] has a plugin that works alone. Gas and plants feel the wind if there is one, and
+//! Units are SI, and Y is up. Each of [`terrain`], [`wind`], [`gas`], [`plant`], [`texture`], [`skin`]
+//! and [`sound`] has a plugin that works alone. Gas and plants feel the wind if there is one, and
 //! [`links`] joins the others.
 //!
 //! | Feature | Default | Adds |
@@ -45,6 +45,7 @@ mod random;
 mod rapier_step;
 mod ron_file;
 mod setting;
+pub mod skin;
 pub mod sound;
 mod source_error;
 mod sphere_tree;
@@ -77,6 +78,7 @@ pub mod prelude {
             Plant, PlantEvent, PlantInputs, PlantModel, PlantPlugin, PlantQuery, PlantScatter,
             PlantSystems, Species,
         },
+        skin::{Skin, SkinFile, SkinMaps, SkinPlugin, SkinSystems},
         sound::{
             Microphone, Prototype, Reflector, ScriptPlayer, SoundBody, SoundEmitter, SoundFinished,
             SoundForm, SoundMaterial, SoundMaterialFile, SoundPattern, SoundPlugin, SoundSettings,
@@ -113,6 +115,7 @@ impl PluginGroup for LoamPlugins {
             .add(gas::GasPlugin)
             .add(plant::PlantPlugin)
             .add(texture::TexturePlugin)
+            .add(skin::SkinPlugin)
             .add(sound::SoundPlugin)
             .add(links::TerrainSoundPlugin)
             .add(links::TextureLookPlugin)

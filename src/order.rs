@@ -17,12 +17,14 @@ pub(crate) enum Dressing {
     Ground,
     Plants,
     Materials,
+    Skins,
 }
 
 /// Any number of plugins may ask for this.
 pub(crate) fn configure(app: &mut App) {
     let turns = (Turn::Ground, Turn::Links, Turn::Gas, Turn::Sound);
-    let dressing = (Dressing::Ground, Dressing::Plants, Dressing::Materials).chain();
+    let dressing =
+        (Dressing::Ground, Dressing::Plants, Dressing::Materials, Dressing::Skins).chain();
     app.configure_sets(
         PostUpdate,
         dressing.before(TransformSystems::Propagate).before(AssetEventSystems),

@@ -30,6 +30,11 @@ static TO_SRGB: LazyLock<[u8; 8192]> = LazyLock::new(|| {
     })
 });
 
+/// Of a linear value.
+pub fn to_srgb(value: f32) -> u8 {
+    TO_SRGB[((value * 8191.0 + 0.5) as usize).min(8191)]
+}
+
 impl Picture {
     pub fn from_png(png: &[u8], longest_side: u32) -> Result<Self, String> {
         let mut decoder = png::Decoder::new(Cursor::new(png));
@@ -74,18 +79,16 @@ impl Picture {
     }
 
     fn halved(&self) -> Option<Self> {
-        let (size, to_linear, to_srgb) = ((self.size / 2).max(UVec2::ONE), &*TO_LINEAR, &*TO_SRGB);
+        let (size, to_linear) = ((self.size / 2).max(UVec2::ONE), &*TO_LINEAR);
         let pixel = |at: UVec2| {
             let first = at * self.size / size;
             let four = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
                 .map(|it| (first + it).min(self.size - 1));
             let four = four.map(|it| self.pixels[(it.y * self.size.x + it.x) as usize]);
             [0, 1, 2, 3].map(|channel| match self.content {
-                Content::Srgb if channel < 3 => {
-                    to_srgb[(four.iter().map(|it| to_linear[usize::from(it[channel])]).sum::<f32>()
-                        * (8191.0 / 4.0)
-                        + 0.5) as usize]
-                }
+                Content::Srgb if channel < 3 => to_srgb(
+                    four.iter().map(|it| to_linear[usize::from(it[channel])]).sum::<f32>() / 4.0,
+                ),
                 _ => ((four.iter().map(|it| u32::from(it[channel])).sum::<u32>() + 2) / 4) as u8,
             })
         };

@@ -1,6 +1,6 @@
 //! What grows where.
 
-use bevy::{light::NotShadowCaster, prelude::*};
+use bevy::prelude::*;
 use bevy_loam::prelude::*;
 
 use crate::{SEASON_SECONDS, harness::Options};
@@ -11,7 +11,7 @@ const BORDER: &[(Species, &[[f32; 2]])] = &[
     (Species::Lychnis, &[[0.75, 0.4], [1.2, 0.1]]),
     (Species::Hieracium, &[[-0.85, 0.4], [-1.15, 0.1], [-0.7, -0.05]]),
     (Species::Fern, &[[-1.85, -0.2], [1.9, -0.5], [0.45, -0.8]]),
-    (Species::Shrub, &[[-1.1, -1.9], [2.3, -2.6]]),
+    (Species::Shrub, &[[-2.2, -1.7], [2.3, -1.8]]),
     (Species::Broadleaf, &[[-4.2, -13.0]]),
     (Species::Conifer, &[[4.8, -14.0], [9.0, -19.0]]),
 ];
@@ -71,18 +71,28 @@ pub fn plant_garden(
         ));
     }
 
-    let mut earth = Soil::mud();
-    (earth.look.color, earth.look.wetness, earth.look.roughness) =
-        (Srgba::rgb(0.2, 0.23, 0.1), 0.0, 1.0);
-    commands.spawn((Terrain::flat(Vec2::splat(600.0)), earth));
-    let mut lawn =
-        PlantScatter::new(Plant::from(Species::Grass).with_age(6.5), vec2(26.0, 24.0), 11_000);
-    (lawn.plant.paused, lawn.scales) = (true, 0.9..1.5);
+    let lawn =
+        (Terrain::flat(Vec2::splat(600.0)), Soil::sand(), Transform::from_xyz(0.0, -0.02, 0.0));
+    commands.spawn((lawn, SoilPrograms::new(TexturePreset::Grass)));
+    let earth = ProceduralMaterial::from(TexturePreset::Mud)
+        .with("wetness", -1.0)
+        .with_color("clay", Srgba::rgb(0.27, 0.21, 0.16));
+    let bed = Mesh3d(meshes.add(Plane3d::new(Vec3::Y, vec2(3.4, 1.9))));
+    commands.spawn((bed, earth.with_uv_scale(vec2(6.8, 3.8)), Transform::from_xyz(0.0, 0.0, -0.9)));
+    let bricks =
+        ProceduralMaterial::from(TexturePreset::Brick).with_uv_scale(vec2(26.0, 1.2) / 0.9);
     commands.spawn((
-        lawn,
-        NotShadowCaster,
-        Transform::from_xyz(2.0, 0.0, -9.0).with_scale(vec3(1.0, 0.32, 1.0)),
+        Mesh3d(meshes.add(Cuboid::new(26.0, 1.2, 0.22))),
+        bricks,
+        Transform::from_xyz(1.0, 0.58, -2.9),
     ));
+    for (size, count, height, z) in
+        [(vec2(7.0, 0.5), 150, 0.25, 1.25), (vec2(22.0, 0.4), 200, 0.9, -2.6)]
+    {
+        let mut verge = PlantScatter::new(Plant::from(Species::Grass).mature(), size, count);
+        verge.scales = 0.8 * height..1.2 * height;
+        commands.spawn((verge, Transform::from_xyz(0.0, -0.01, z)));
+    }
     commands.spawn(Wind::beaufort(2.0));
     commands.spawn((
         DirectionalLight::default(),

@@ -1,4 +1,4 @@
-//! Starts the clock once the ground, wind and plants are ready, stops it on time, and takes the screenshot.
+//! Starts the clock once the ground, wind, plants and skins are ready, stops it on time, and takes the screenshot.
 
 use std::sync::{
     Arc,
@@ -7,6 +7,7 @@ use std::sync::{
 
 use bevy::{
     camera::RenderTarget,
+    diagnostic::DiagnosticsStore,
     ecs::system::SystemParam,
     prelude::*,
     render::{
@@ -15,7 +16,7 @@ use bevy::{
         view::screenshot::{Screenshot, ScreenshotCaptured},
     },
 };
-use bevy_loam::prelude::*;
+use bevy_loam::{prelude::*, skin::SkinDiagnostics};
 
 use super::Options;
 
@@ -30,14 +31,17 @@ struct Ending {
 }
 
 #[derive(SystemParam)]
-struct Plants<'w, 's> {
-    all: Query<'w, 's, Entity, With<Plant>>,
+struct Growing<'w, 's> {
+    plants: Query<'w, 's, Entity, With<Plant>>,
     query: PlantQuery<'w, 's>,
+    diagnostics: Res<'w, DiagnosticsStore>,
 }
 
-impl Plants<'_, '_> {
-    fn are_ready(&self) -> bool {
-        self.all.iter().all(|it| self.query.is_ready(it))
+impl Growing<'_, '_> {
+    fn is_ready(&self) -> bool {
+        let waiting = self.diagnostics.get_measurement(&SkinDiagnostics::WAITING);
+        self.plants.iter().all(|it| self.query.is_ready(it))
+            && waiting.is_some_and(|it| it.value == 0.0)
     }
 }
 
@@ -82,11 +86,11 @@ fn is_over(options: Res<Options>, time: Res<Time<Virtual>>) -> bool {
 fn run_clock(
     terrains: Query<Entity, With<Terrain>>,
     (ground, wind): (TerrainQuery, WindQuery),
-    plants: Plants,
+    growing: Growing,
     mut time: ResMut<Time<Virtual>>,
 ) {
     if time.elapsed().is_zero()
-        && plants.are_ready()
+        && growing.is_ready()
         && wind.is_ready()
         && terrains.iter().all(|it| ground.with_ground(it, |_| ()).is_some())
     {
@@ -100,14 +104,14 @@ fn finish(
     mut ending: ResMut<Ending>,
     mut time: ResMut<Time<Virtual>>,
     mut camera: Single<(&mut Camera, &RenderTarget)>,
-    plants: Plants,
+    growing: Growing,
 ) {
     time.pause();
     let Some(path) = options.screenshot.clone() else {
         commands.write_message(AppExit::Success);
         return;
     };
-    if ending.calm_frames == 0 && !plants.are_ready() {
+    if ending.calm_frames == 0 && !growing.is_ready() {
         return;
     }
     camera.0.is_active = true;

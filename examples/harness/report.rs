@@ -15,6 +15,7 @@ use bevy_loam::{
     gas::GasDiagnostics,
     plant::PlantDiagnostics,
     prelude::*,
+    skin::SkinDiagnostics,
     sound::SoundDiagnostics,
     terrain::{Ground, TerrainDiagnostics},
     texture::TextureDiagnostics,
@@ -36,6 +37,7 @@ fn diagnostic_paths() -> impl Iterator<Item = &'static DiagnosticPath> {
         GasDiagnostics::ALL,
         PlantDiagnostics::ALL,
         TextureDiagnostics::ALL,
+        SkinDiagnostics::ALL,
         SoundDiagnostics::ALL,
     ]
     .into_iter()

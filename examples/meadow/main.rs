@@ -68,10 +68,11 @@ fn setup(mut commands: Commands, options: Res<Options>) {
         commands.spawn((wood, Transform::from_xyz(0.0, 0.0, z)));
     }
 
-    let mut earth = Soil::mud();
-    (earth.look.color, earth.look.wetness, earth.look.roughness) =
-        (Srgba::rgb(0.22, 0.28, 0.1), 0.0, 1.0);
-    commands.spawn((Terrain::from_fn(Vec2::splat(600.0), height), earth));
+    commands.spawn((
+        Terrain::from_fn(Vec2::splat(600.0), height),
+        Soil::sand(),
+        SoilPrograms::new(TexturePreset::Grass),
+    ));
     commands.spawn((Name::new("Breeze"), Wind::beaufort(3.0)));
     commands.spawn((
         DirectionalLight::default(),

@@ -1,6 +1,7 @@
 //! A camera that circles a point: drag to turn it, scroll to come closer, and C for the next view.
 
-use bevy::{camera::ShadowLodOrigin,
+use bevy::{
+    camera::ShadowLodOrigin,
     input::mouse::{AccumulatedMouseMotion, AccumulatedMouseScroll},
     prelude::*,
 };
@@ -26,7 +27,8 @@ fn standpoint(views: &Views, index: usize) -> (Transform, Vec3) {
 fn spawn(mut commands: Commands, views: Res<Views>, options: Res<Options>) {
     let lens = PerspectiveProjection { fov: 0.68, near: 0.03, ..default() };
     commands.spawn((
-        Camera3d::default(), ShadowLodOrigin,
+        Camera3d::default(),
+        ShadowLodOrigin,
         Projection::from(lens),
         standpoint(&views, options.view).0,
     ));

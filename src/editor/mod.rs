@@ -3,6 +3,7 @@
 mod code_box;
 mod gas;
 mod plant;
+mod skin;
 mod sound;
 mod sound_plots;
 mod terrain;
@@ -48,6 +49,8 @@ pub enum EditorPanel {
     Plant,
     /// Edits texture programs, and drags their literals.
     Texture,
+    /// Edits skins, and draws their fields of directions.
+    Skin,
     /// Strikes bodies, and edits their materials.
     Sound,
 }
@@ -72,6 +75,7 @@ type Panels<'w, 's> = ParamSet<
         Option<gas::Panel<'static, 'static>>,
         Option<plant::Panel<'static, 'static>>,
         Option<texture::Panel<'static, 'static>>,
+        Option<skin::Panel<'static, 'static>>,
     ),
 >;
 
@@ -89,6 +93,7 @@ fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: 
                 ui.selectable_value(panel, EditorPanel::Gas, "Gas");
                 ui.selectable_value(panel, EditorPanel::Plant, "Plant");
                 ui.selectable_value(panel, EditorPanel::Texture, "Texture");
+                ui.selectable_value(panel, EditorPanel::Skin, "Skin");
                 ui.selectable_value(panel, EditorPanel::Sound, "Sound");
             });
             ui.separator();
@@ -98,6 +103,7 @@ fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: 
                 EditorPanel::Gas => panels.p3().into_iter().for_each(|mut it| it.show(ui)),
                 EditorPanel::Plant => panels.p4().into_iter().for_each(|mut it| it.show(ui)),
                 EditorPanel::Texture => panels.p5().into_iter().for_each(|mut it| it.show(ui)),
+                EditorPanel::Skin => panels.p6().into_iter().for_each(|mut it| it.show(ui)),
                 EditorPanel::Sound => panels.p1().into_iter().for_each(|mut it| it.show(ui)),
             }
         });

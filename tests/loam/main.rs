@@ -13,6 +13,7 @@ mod plain;
 mod plant;
 mod plugin;
 mod race;
+mod skin;
 mod sound;
 mod strokes;
 mod surface;

@@ -11,6 +11,7 @@ use bevy::color::Srgba;
 use bevy_loam::{
     gas::Gas,
     plant::{Detail, Growth, GrowthSettings, PlantModel},
+    skin::Skin,
     sound::{SoundClip, SoundMaterial},
     terrain::{HeightMap, RawFormat, Soil},
     texture::TextureProgram,
@@ -60,6 +61,13 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
             let gas = Gas::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
             return Ok(format!("a gas, which lasts {} s", gas.lifetime));
         }
+        Some("ron") if name.to_ascii_lowercase().ends_with(".skin.ron") => {
+            let skin = Skin::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
+            return Ok(format!(
+                "a skin, with about {:.0} cells on a tile",
+                (skin.tile_size / skin.cell_size).powi(2)
+            ));
+        }
         Some("sounds" | "script" | "txt") => {
             return Ok(format!("a sound script, of {}", mix::describe(&mix::read(path)?)));
         }
@@ -92,7 +100,7 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         }
         _ => {
             return Err(failure(
-                &"expected a .soil.ron, .png, .r16, .raw, .gas.ron, .l, .v, .tcode, .sound.ron, .sounds or .wav file",
+                &"expected a .soil.ron, .png, .r16, .raw, .gas.ron, .l, .v, .tcode, .skin.ron, .sound.ron, .sounds or .wav file",
             ));
         }
     };

@@ -20,10 +20,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Bakes a texture program into the maps of a PBR material
+    /// Bakes a texture program or a skin into the maps of a PBR material
     Bake(bake::Options),
     /// Validates soils (.soil.ron), height maps (.png, .r16, .raw), gases (.gas.ron),
-    /// plants (.l, .v), texture programs (.tcode), sound materials (.sound.ron) and sound scripts (.sounds)
+    /// plants (.l, .v), texture programs (.tcode), skins (.skin.ron), sound materials (.sound.ron) and sound scripts (.sounds)
     Check {
         /// The files to check
         #[arg(required = true)]

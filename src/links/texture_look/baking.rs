@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bevy::{ecs::entity_disabling::Disabled,
+use bevy::{
+    ecs::entity_disabling::Disabled,
     prelude::*,
     render::{
         RenderApp,
@@ -106,16 +107,17 @@ fn follow<T: Bakeable>(
             continue;
         }
         // A bake cannot be stopped, so the one under way is shown before the latest is begun.
-        let under_way = order.map(|it| &it.batch).filter(|it| it.progress.lock().is_ok_and(|it| it.is_err()));
+        let under_way =
+            order.map(|it| &it.batch).filter(|it| it.progress.lock().is_ok_and(|it| it.is_err()));
         waiting.extend((under_way.is_some() && !is_ordered).then_some(entity));
         let known = under_way.or_else(|| batches.iter().find(|it| is_same(&it.recipe, &recipe)));
         let batch = known.cloned().unwrap_or_else(|| {
-                let copy = recipe.clone();
-                let task =
-                    AsyncComputeTaskPool::get_or_init(default).spawn(async move { T::bake(copy) });
-                batches.push(Arc::new(Batch { recipe, progress: Mutex::new(Err(task)) }));
-                batches[batches.len() - 1].clone()
-            });
+            let copy = recipe.clone();
+            let task =
+                AsyncComputeTaskPool::get_or_init(default).spawn(async move { T::bake(copy) });
+            batches.push(Arc::new(Batch { recipe, progress: Mutex::new(Err(task)) }));
+            batches[batches.len() - 1].clone()
+        });
         let mut progress = batch.progress.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(baked) = progress.as_mut().err().and_then(check_ready) {
             *progress = Ok(T::upload(baked, &mut images));

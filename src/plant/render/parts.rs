@@ -137,7 +137,11 @@ impl Styles<'_, '_> {
         let scatter = parent.map(ChildOf::parent).filter(|it| self.scatters.contains(*it));
         let [own, shared] = [Some(plant), scatter]
             .map(|it| it.and_then(|it| self.traits.get(it).ok()).unwrap_or_default());
-        (own.0.or(shared.0), own.1 || shared.1, own.2.filter(|it| it.bark.is_some() || it.leaf.is_some()).or(shared.2))
+        (
+            own.0.or(shared.0),
+            own.1 || shared.1,
+            own.2.filter(|it| it.bark.is_some() || it.leaf.is_some()).or(shared.2),
+        )
     }
 
     fn restyled(&mut self) -> EntityHashSet {

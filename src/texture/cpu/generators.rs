@@ -51,7 +51,11 @@ fn along(cell: Floats, period: f32, axis: usize) -> Bits {
 #[inline(always)]
 fn fitted(frequency: f32, tiles: bool) -> [f32; 2] {
     let frequency = frequency.abs().min(FAR);
-    if tiles && frequency > 0.0 { [(frequency + 0.5).floor().max(1.0); 2] } else { [frequency, FAR] }
+    if tiles && frequency > 0.0 {
+        [(frequency + 0.5).floor().max(1.0); 2]
+    } else {
+        [frequency, FAR]
+    }
 }
 
 /// Perlin's noise of 1985, with his quintic of 2002: its value, and its slopes if `SLOPES`.

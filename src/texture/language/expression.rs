@@ -70,7 +70,9 @@ impl<'a> Reader<'a> {
         self.check_size(at).map(|()| value)
     }
 
-    pub(super) fn is_operation(&self, name: &str) -> bool { operations::named(name).is_some() || self.macros.contains_key(name) }
+    pub(super) fn is_operation(&self, name: &str) -> bool {
+        operations::named(name).is_some() || self.macros.contains_key(name)
+    }
 
     /// Refuses a name that is neither an operation nor a macro.
     pub(super) fn check_operation(&self, name: &Token) -> Outcome<()> {

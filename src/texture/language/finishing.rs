@@ -107,8 +107,8 @@ impl<'a> Reader<'a> {
         }
         if let Some(cutoff) = self.cutoff.filter(|_| self.traits.coverage == Coverage::CutOut) {
             // The level becomes a half, and 0 and 1 stay as they are.
- let excess = outputs[OPACITY] - cutoff;
- outputs[OPACITY] = 0.5 + 0.5 * excess / excess.choose(1.0 - cutoff, cutoff);
+            let excess = outputs[OPACITY] - cutoff;
+            outputs[OPACITY] = 0.5 + 0.5 * excess / excess.choose(1.0 - cutoff, cutoff);
         }
         let is_emission = |index: usize| (EMISSION..EMISSION + 3).contains(&index);
         for (index, output) in outputs[..HEIGHT].iter_mut().enumerate() {
@@ -131,8 +131,13 @@ impl<'a> Reader<'a> {
                 "the program is too large: it needs {steps} operations a pixel and {uniforms} numbers, and may have {most_steps} and {most_uniforms}"
             ));
         }
-        if surface.varying.steps.iter().filter(|it| matches!(it, Operation::Generate(..))).count() > limits::GENERATORS {
-            return self.peek().refuse(format!("the program is too large: it may have {} generators", limits::GENERATORS));
+        if surface.varying.steps.iter().filter(|it| matches!(it, Operation::Generate(..))).count()
+            > limits::GENERATORS
+        {
+            return self.peek().refuse(format!(
+                "the program is too large: it may have {} generators",
+                limits::GENERATORS
+            ));
         }
         Ok(Compiled {
             surface: Routine::new(&surface),

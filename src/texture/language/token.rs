@@ -74,7 +74,10 @@ pub fn split(text: &str) -> Outcome<Vec<Token>> {
             }
         };
         if kind == Some(Kind::Name) && length > limits::NAME_BYTES {
-            return Err(Fault { message: format!("a name may have {} letters at most", limits::NAME_BYTES), span: at..at + length });
+            return Err(Fault {
+                message: format!("a name may have {} letters at most", limits::NAME_BYTES),
+                span: at..at + length,
+            });
         }
         depth = (depth + i32::from(first == '(') - i32::from(first == ')')).max(0);
         tokens.extend(kind.map(|kind| Token {

@@ -62,11 +62,11 @@ pub fn bumped_normal(height: Term) -> Value {
         return normal;
     }
     // Steps of unit length, as the area of a small pixel would be lost in rounding.
- let lengths = [&across, &down].map(|it| term::dot(it, it).sqrt());
- let (across, down) = (term::normalize(&across), term::normalize(&down));
+    let lengths = [&across, &down].map(|it| term::dot(it, it).sqrt());
+    let (across, down) = (term::normalize(&across), term::normalize(&down));
     let (first, second) = (term::cross(&down, &normal), term::cross(&normal, &across));
-    let rises =
-        [(Change::Across, lengths[0]), (Change::Down, lengths[1])].map(|(way, length)| height.change(way) / length / term::dot(&across, &first));
+    let rises = [(Change::Across, lengths[0]), (Change::Down, lengths[1])]
+        .map(|(way, length)| height.change(way) / length / term::dot(&across, &first));
     let tilted: Value = (0..3)
         .map(|axis| normal[axis] - rises[0] * first[axis] - rises[1] * second[axis])
         .collect();

@@ -55,9 +55,9 @@ impl MaterialExtension for Extension {
 
 /// With the same pipelines, it draws nothing in the main pass.
 pub fn unseen(program: &TextureProgram, slot: Slot) -> ProgramMaterial {
- let mut material = material(program, Vec2::ONE, slot);
- material.extension.uv_scale.z = 1.0;
- material
+    let mut material = material(program, Vec2::ONE, slot);
+    material.extension.uv_scale.z = 1.0;
+    material
 }
 
 pub fn material(program: &TextureProgram, uv_scale: Vec2, slot: Slot) -> ProgramMaterial {
@@ -79,6 +79,10 @@ pub fn material(program: &TextureProgram, uv_scale: Vec2, slot: Slot) -> Program
     };
     ProgramMaterial {
         base,
-        extension: Extension { uv_scale: uv_scale.map(tame).extend(0.0).extend(0.0), numbers, slot },
+        extension: Extension {
+            uv_scale: uv_scale.map(tame).extend(0.0).extend(0.0),
+            numbers,
+            slot,
+        },
     }
 }

@@ -51,7 +51,11 @@ struct Rehearsal {
     since: u64,
 }
 
-pub fn strip(removed: On<Remove, ProceduralMaterial>, mut commands: Commands, worn: Query<&Worn, Allow<Disabled>>) {
+pub fn strip(
+    removed: On<Remove, ProceduralMaterial>,
+    mut commands: Commands,
+    worn: Query<&Worn, Allow<Disabled>>,
+) {
     if let Some(rehearsal) = worn.get(removed.entity).ok().and_then(|it| it.rehearsal.as_ref()) {
         commands.entity(rehearsal.double).try_despawn();
     }
@@ -129,7 +133,7 @@ pub fn apply(
     mut commands: Commands,
     mut tailor: Tailor,
     mut wearers: Query<Wearers, Allow<Disabled>>,
- changed: Query<Entity, (Changed<ProceduralMaterial>, Allow<Disabled>)>,
+    changed: Query<Entity, (Changed<ProceduralMaterial>, Allow<Disabled>)>,
 ) {
     let started = Instant::now();
     tailor.shaders.frame += 1;
@@ -168,14 +172,22 @@ pub fn apply(
             worn.look.as_ref().is_some_and(|it| it.slot != look.slot) && !is_ready;
         if let Some(mesh) = mesh.filter(|_| needs_rehearsal) {
             worn.rehearsal.get_or_insert_with(|| {
-                let unseen = (Transform::from_scale(Vec3::ZERO), NoFrustumCulling, Visibility::Visible, ChildOf(entity));
+                let unseen = (
+                    Transform::from_scale(Vec3::ZERO),
+                    NoFrustumCulling,
+                    Visibility::Visible,
+                    ChildOf(entity),
+                );
                 let mut double = commands.spawn((
                     mesh.clone(),
-                    MeshMaterial3d(tailor.materials.add(material::unseen(&look.program, *look.slot))), layers.cloned().unwrap_or_default(),
+                    MeshMaterial3d(
+                        tailor.materials.add(material::unseen(&look.program, *look.slot)),
+                    ),
+                    layers.cloned().unwrap_or_default(),
                     unseen,
                 ));
                 skin.into_iter().for_each(|it| _ = double.insert(it.clone()));
-morph.into_iter().for_each(|it| _ = double.insert(it.clone()));
+                morph.into_iter().for_each(|it| _ = double.insert(it.clone()));
                 Rehearsal { look, double: double.id(), since: tailor.shaders.frame }
             });
             tailor.looks.waiting.insert(entity);

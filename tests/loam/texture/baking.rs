@@ -25,7 +25,7 @@ fn bake(
 
 /// How much colour changes from the last column or row to the first, as a share of the most that it
 /// does between any other two.
-pub fn seam(baked: &BakedTexture) -> f32 {
+fn seam(baked: &BakedTexture) -> f32 {
     let side = baked.size();
     let along = |swaps: bool| {
         let red = |at: u32, other: u32| if swaps { baked.texel(other, at) } else { baked.texel(at, other) }.base_color[0];
@@ -101,11 +101,13 @@ fn different_seeds_are_uncorrelated() {
 #[test]
 fn a_shallow_ramp_gives_constant_normals() {
     for size in [2.0, 2e-4] {
- let baked = bake(&program(&format!("size {size}\nHeight = {size}*(0.02*U + 0.05*V)")), 300, |_| ());
-    // V runs down, and green points up.
-    let expected =
-        (vec3(-0.02, 0.05, 1.0).normalize() * 127.5 + 127.5).round().as_u8vec3().to_array();
-    assert!((0..300 * 300).all(|it| baked.texel(it % 300, it / 300).normal == expected));}
+        let baked =
+            bake(&program(&format!("size {size}\nHeight = {size}*(0.02*U + 0.05*V)")), 300, |_| ());
+        // V runs down, and green points up.
+        let expected =
+            (vec3(-0.02, 0.05, 1.0).normalize() * 127.5 + 127.5).round().as_u8vec3().to_array();
+        assert!((0..300 * 300).all(|it| baked.texel(it % 300, it / 300).normal == expected));
+    }
 }
 
 #[test]

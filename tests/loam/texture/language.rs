@@ -41,7 +41,7 @@ fn operations_meet_their_formulas() {
         ("1 + 2*U - V/4", 1.0 + 2.0 * u - v / 4.0),
         ("-2^2 + 2^3^U", -4.0 + 2_f32.powf(3_f32.powf(u))),
         ("(U - 1)^2 + (U - 1)^3 + 0^U", 0.49 - 0.343),
-("-7*U % 2", (-7.0 * u).rem_euclid(2.0)),
+        ("-7*U % 2", (-7.0 * u).rem_euclid(2.0)),
         ("sin(40*U) + cos(-9*V)", (40.0 * u).sin() + (9.0 * v).cos()),
         ("exp(9*U) * log(V) / sqrt(V)", (9.0 * u).exp() * v.ln() / v.sqrt()),
         ("atan(-U, -V) + atan(V, U)", (-u).atan2(-v) + v.atan2(u)),

@@ -12,6 +12,7 @@ use bevy_loam::{
     texture::{SurfacePoint, TextureDiagnostics},
 };
 
+pub use self::baking::read_png;
 use crate::{plant::gauge, world::TestWorld};
 
 #[track_caller]

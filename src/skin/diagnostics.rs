@@ -1,0 +1,46 @@
+//! What skins report to Bevy's diagnostics.
+
+use bevy::{
+    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
+    prelude::*,
+};
+
+use crate::stopwatch::Stopwatch;
+
+/// The paths of the skins' entries in `DiagnosticsStore`. Each is for one frame.
+pub struct SkinDiagnostics;
+
+impl SkinDiagnostics {
+    /// Milliseconds that the skins which were finished in this frame took, on other threads.
+    pub const BACKGROUND_TIME: DiagnosticPath =
+        DiagnosticPath::const_new("loam/skin/background_time");
+    /// Cells of the skins in use. Entities with the same mesh and skin share theirs.
+    pub const CELLS: DiagnosticPath = DiagnosticPath::const_new("loam/skin/cells");
+    /// Entities that are waiting for their mesh to load or their skin to be made.
+    pub const WAITING: DiagnosticPath = DiagnosticPath::const_new("loam/skin/waiting");
+
+    /// Every path above.
+    pub const ALL: &[DiagnosticPath] = &[Self::BACKGROUND_TIME, Self::CELLS, Self::WAITING];
+}
+
+#[derive(Resource, Default)]
+pub struct Tally {
+    pub background: Stopwatch,
+    pub cells: usize,
+    pub waiting: usize,
+}
+
+pub fn plugin(app: &mut App) {
+    for path in SkinDiagnostics::ALL {
+        app.register_diagnostic(Diagnostic::new(path.clone()));
+    }
+    app.init_resource::<Tally>().add_systems(Last, report);
+}
+
+fn report(mut diagnostics: Diagnostics, tally: Res<Tally>) {
+    let values = [tally.background.take_milliseconds(), tally.cells as f64, tally.waiting as f64];
+    SkinDiagnostics::ALL
+        .iter()
+        .zip(values)
+        .for_each(|(path, value)| diagnostics.add_measurement(path, || value));
+}

@@ -1,0 +1,18 @@
+//! Puts skins on entities, as children with Bevy's standard material.
+
+pub mod gizmos;
+mod hide;
+mod systems;
+
+use bevy::{pbr::PbrPlugin, prelude::*};
+
+use super::SkinSystems;
+
+pub fn plugin(app: &mut App) {
+    if app.is_plugin_added::<PbrPlugin>() {
+        app.init_resource::<systems::Workshop>()
+            .add_observer(systems::shed)
+            .add_systems(PostUpdate, systems::apply.in_set(SkinSystems::Apply))
+            .add_plugins(gizmos::plugin);
+    }
+}

@@ -1,0 +1,219 @@
+//! Splits edges until each is short beside the cells around it, and works out the fields.
+
+use bevy::math::{Mat3, Vec2, Vec3};
+
+use super::{Metric, NONE, Substrate, Topology, boundary, cutting, shortest, vertex_normals};
+use crate::skin::{
+    Arrangement, DirectionField, ScalarField, Skin, SkinDomain, SkinError,
+    error::MAX_CELLS,
+    field::{Place, Setting},
+    influence::Influence,
+};
+
+/// The longest edge, as a share of a cell's narrow side.
+const LONGEST_EDGE: f32 = 0.5;
+const MAX_TRIANGLES: usize = 24_000_000;
+/// The distance between the centres of hexagons that have an area of 1.
+const HEXAGON_SPACING: f32 = 1.074_57;
+/// A direction that has no sense of its own takes the one that is nearer to this.
+const DOWNWARD: Vec3 = Vec3::new(0.31, -0.92, 0.23);
+
+/// The substrate while it is being refined.
+struct Draft<'a> {
+    skin: &'a Skin,
+    substrate: Substrate,
+    normals: Vec<Vec3>,
+    /// The sum of the outer products of the changes of the normal, for each metre.
+    bends: Vec<Mat3>,
+    settings: [Setting; 2],
+}
+
+impl Substrate {
+    pub fn new(domain: &SkinDomain, skin: &Skin) -> Result<Self, SkinError> {
+        let (triangles, originals) = cutting::cut(domain);
+        let points: Vec<_> = originals.iter().map(|it| domain.points[*it as usize]).collect();
+        let offset =
+            |a: u32, b: u32| shortest(points[b as usize] - points[a as usize], domain.period);
+        let normals = vertex_normals(&triangles, points.len(), offset);
+        let substrate = Self {
+            influences: originals
+                .iter()
+                .filter_map(|it| domain.influences.get(*it as usize).copied())
+                .collect(),
+            topology: Topology::new(triangles, points.len()),
+            period: domain.period,
+            points,
+            ..Self::default()
+        };
+        let settings = [1, 2].map(|it| Setting::new(skin.seed, it, skin.cell_size, domain.period));
+        let mut draft = Draft { skin, substrate, normals, bends: Vec::new(), settings };
+        draft.measure_bends();
+        let needs_walls = [&skin.size_field, &skin.anisotropy_field]
+            .iter()
+            .any(|it| matches!(it, ScalarField::Boundary { .. }));
+        loop {
+            if needs_walls {
+                draft.substrate.walls = boundary::walls(
+                    &draft.substrate.topology,
+                    &draft.substrate.points,
+                    &draft.normals,
+                );
+                draft.substrate.metrics.clear();
+            }
+            draft.size_new_vertices()?;
+            if !draft.split()? {
+                return Ok(draft.finish());
+            }
+        }
+    }
+
+    pub fn place(&self, vertex: usize) -> Place {
+        let (point, wall) = (self.points[vertex], self.walls.get(vertex).copied().flatten());
+        Place {
+            point,
+            to_boundary: wall.map_or(f32::INFINITY, |it| it.point.distance(point)),
+            along_boundary: wall.map_or(DOWNWARD, |it| it.along),
+            curvature: self.curvatures[vertex],
+            along_least_curvature: DOWNWARD,
+        }
+    }
+}
+
+impl Draft<'_> {
+    fn measure_bends(&mut self) {
+        let Substrate { points, topology, curvatures, .. } = &mut self.substrate;
+        for (vertex, (point, normal)) in (0..).zip(points.iter().zip(&self.normals)) {
+            let change = |it: &u32| {
+                (self.normals[*it as usize] - *normal)
+                    / points[*it as usize].distance(*point).max(1e-12)
+            };
+            let changes = topology.neighbours(vertex).iter().map(change);
+            curvatures.push(changes.clone().map(Vec3::length).fold(0.0, f32::max));
+            self.bends
+                .push(changes.map(|it| Mat3::from_cols(it * it.x, it * it.y, it * it.z)).sum());
+        }
+    }
+
+    /// Refuses at once if there would be too many cells.
+    fn size_new_vertices(&mut self) -> Result<(), SkinError> {
+        let (skin, substrate) = (self.skin, &mut self.substrate);
+        let (least, most) = ScalarField::FACTORS.into_inner();
+        let unit = skin.cell_size
+            * if skin.arrangement == Arrangement::Hexagonal { HEXAGON_SPACING } else { 1.0 };
+        for vertex in substrate.metrics.len()..substrate.points.len() {
+            let place = substrate.place(vertex);
+            let size = unit * skin.size_field.at(&place, &self.settings[0]).clamp(least, most);
+            let stretch = (skin.anisotropy * skin.anisotropy_field.at(&place, &self.settings[1]))
+                .clamp(0.2, 5.0)
+                .sqrt();
+            let spacing = size * Vec2::new(stretch, 1.0 / stretch);
+            if substrate
+                .period
+                .is_some_and(|it| spacing.max_element() * skin.cell_size / unit > it / 2.99)
+            {
+                return Err(SkinError::TileTooSmall(spacing.max_element() * skin.cell_size / unit));
+            }
+            substrate.metrics.push(Metric {
+                normal: self.normals[vertex],
+                along: Vec3::ZERO,
+                spacing,
+            });
+        }
+        let cells_on = |corners: &[u32; 3]| {
+            let [a, b, c] = corners.map(|it| substrate.points[it as usize]);
+            let largest = corners
+                .iter()
+                .map(|it| substrate.metrics[*it as usize].spacing.element_product())
+                .fold(0.0, f32::max);
+            f64::from(0.5 * substrate.offset(a, b).cross(substrate.offset(a, c)).length() / largest)
+        };
+        let cells = substrate.topology.triangles.iter().map(cells_on).sum::<f64>()
+            * f64::from(unit / skin.cell_size).powi(2);
+        if cells > MAX_CELLS as f64 { Err(SkinError::TooManyCells(cells)) } else { Ok(()) }
+    }
+
+    /// Halves every edge that is too long. Returns whether there was one.
+    fn split(&mut self) -> Result<bool, SkinError> {
+        let Substrate { points, metrics, influences, curvatures, topology, period, .. } =
+            &mut self.substrate;
+        let mut middles = vec![NONE; topology.twins.len()];
+        for edge in topology.edges().filter(|it| topology.twin(*it) > *it) {
+            let [a, b] = [topology.tail(edge), topology.head(edge)].map(|it| it as usize);
+            let offset = shortest(points[b] - points[a], *period);
+            if offset.length()
+                > LONGEST_EDGE * metrics[a].spacing.min(metrics[b].spacing).min_element()
+            {
+                middles[edge as usize] = points.len() as u32;
+                middles
+                    .get_mut(topology.twin(edge) as usize)
+                    .into_iter()
+                    .for_each(|it| *it = points.len() as u32);
+                let middle = points[a] + 0.5 * offset;
+                points.push(period.map_or(middle, |it| middle.rem_euclid(Vec3::splat(it))));
+                self.normals
+                    .push((self.normals[a] + self.normals[b]).normalize_or(self.normals[a]));
+                self.bends.push(0.5 * (self.bends[a] + self.bends[b]));
+                curvatures.push(0.5 * (curvatures[a] + curvatures[b]));
+                influences
+                    .extend(influences.get(a).map(|it| Influence::mean([it, &influences[b]])));
+            }
+        }
+        let added = middles.iter().filter(|it| **it != NONE).count();
+        if added > 0 && topology.triangles.len() + added > MAX_TRIANGLES {
+            return Err(SkinError::TooFine);
+        } else if added == 0 {
+            return Ok(false);
+        }
+        let length = |a: u32, b: u32| {
+            shortest(points[b as usize] - points[a as usize], *period).length_squared()
+        };
+        let mut triangles = Vec::with_capacity(topology.triangles.len() + added);
+        for (corners, middles) in topology.triangles.iter().zip(middles.as_chunks::<3>().0) {
+            // Turned so that the first edge is split and the last is not, where that can be.
+            let turn = (0..3)
+                .find(|it| middles[*it] != NONE && middles[(it + 2) % 3] == NONE)
+                .unwrap_or(0);
+            let ([a, b, c], [ab, bc, ca]) = (
+                [0, 1, 2].map(|it| corners[(turn + it) % 3]),
+                [0, 1, 2].map(|it| middles[(turn + it) % 3]),
+            );
+            match (ab, bc, ca) {
+                (NONE, ..) => triangles.push([a, b, c]),
+                (_, NONE, _) => triangles.extend([[a, ab, c], [ab, b, c]]),
+                (.., NONE) if length(a, bc) < length(ab, c) => {
+                    triangles.extend([[ab, b, bc], [a, ab, bc], [a, bc, c]])
+                }
+                (.., NONE) => triangles.extend([[ab, b, bc], [a, ab, c], [ab, bc, c]]),
+                _ => triangles.extend([[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]),
+            }
+        }
+        *topology = Topology::new(triangles, points.len());
+        Ok(true)
+    }
+
+    fn finish(self) -> Substrate {
+        let Self { skin, mut substrate, normals, bends, settings } = self;
+        substrate.walls = boundary::walls(&substrate.topology, &substrate.points, &normals);
+        substrate.pieces = substrate.topology.pieces(normals.len());
+        for (vertex, (normal, bend)) in normals.into_iter().zip(bends).enumerate() {
+            let mut place = substrate.place(vertex);
+            if skin.direction == DirectionField::Curvature {
+                let (x, y) = normal.any_orthonormal_pair();
+                let doubled = Vec2::new(y.dot(bend * y) - x.dot(bend * x), -2.0 * x.dot(bend * y));
+                // Where it bends alike every way, as a sphere does, no way is least.
+                if doubled.length() > 0.3 * (x.dot(bend * x) + y.dot(bend * y)) {
+                    let half = (doubled.normalize() + Vec2::X).normalize_or(Vec2::Y);
+                    place.along_least_curvature = (x * half.x + y * half.y)
+                        * (x * half.x + y * half.y).dot(DOWNWARD).signum();
+                }
+            }
+            let tangent =
+                |way: Vec3| way.normalize_or_zero().reject_from_normalized(normal).try_normalize();
+            let along =
+                tangent(skin.direction.at(&place, &settings[0])).or_else(|| tangent(Vec3::Z));
+            substrate.metrics[vertex].along =
+                along.unwrap_or_else(|| normal.any_orthonormal_vector());
+        }
+        substrate
+    }
+}
