@@ -36,6 +36,7 @@ mod baked;
 pub mod editor;
 pub mod gas;
 pub mod links;
+mod npy;
 mod order;
 mod parallel;
 mod picture;
@@ -85,8 +86,9 @@ pub mod prelude {
             SoundSystems, Strike,
         },
         terrain::{
-            ContactKind, HeightMap, Hills, Imprinter, Soil, SoilFiles, SoilMap, Terrain,
-            TerrainContact, TerrainPlugin, TerrainQuery, TerrainSystems,
+            Blade, Bucket, BucketLoad, ContactKind, HeightMap, Hills, Imprinter, Plot, Soil,
+            SoilFiles, SoilMap, Terrain, TerrainContact, TerrainEditor, TerrainPlugin,
+            TerrainQuery, TerrainSystems,
         },
         texture::{
             ProceduralMaterial, TexturePlugin, TexturePreset, TextureProgram, TextureSystems,

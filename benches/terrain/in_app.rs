@@ -7,7 +7,7 @@ use bevy_rapier3d::prelude::*;
 use crate::{milliseconds, percentile, race, side_by_side, world::*};
 
 /// Runs a frame, and gives the milliseconds that the terrain took.
-fn own_time(world: &mut TestWorld) -> f64 {
+pub fn own_time(world: &mut TestWorld) -> f64 {
     world.update();
     world
         .world()

@@ -3,6 +3,7 @@
 
 #![expect(dead_code, reason = "the shared modules have more than the benchmarks need")]
 
+mod earth;
 mod in_app;
 mod method;
 #[path = "../../tests/loam/plain.rs"]
@@ -31,5 +32,7 @@ fn main() {
         ("size", in_app::terrain_size),
         ("rest", in_app::rest),
         ("bikes", in_app::eight_bikes),
+        ("dozers", earth::the_papers_scene),
+        ("slippage", earth::moving_columns),
     ]);
 }

@@ -57,6 +57,7 @@ impl Panel<'_, '_> {
                 ("Uploads", TerrainDiagnostics::UPLOADED_BYTES, 1e-3, 0, "kB"),
                 ("Tracks", TerrainDiagnostics::TRACK_BYTES, 1e-6, 1, "MB"),
                 ("Live tiles", TerrainDiagnostics::LIVE_TILES, 1.0, 0, ""),
+                ("Slipping blocks", TerrainDiagnostics::SLIPPING_BLOCKS, 1.0, 0, ""),
                 ("Particles", TerrainDiagnostics::PARTICLES, 1.0, 0, ""),
             ],
         );
@@ -65,11 +66,16 @@ impl Panel<'_, '_> {
 
 fn edit_soil(ui: &mut Ui, mut stored: Mut<Soil>) {
     let mut soil = stored.clone();
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         ui.label("Reset to");
-        for (name, preset) in
-            [("sand", Soil::sand as fn() -> Soil), ("mud", Soil::mud), ("snow", Soil::snow)]
-        {
+        for (name, preset) in [
+            ("sand", Soil::sand as fn() -> Soil),
+            ("mud", Soil::mud),
+            ("snow", Soil::snow),
+            ("dry sand", Soil::dry_sand),
+            ("sandy loam", Soil::sandy_loam),
+            ("loam", Soil::loam),
+        ] {
             if ui.button(name).clicked() {
                 soil = preset();
             }
@@ -79,6 +85,7 @@ fn edit_soil(ui: &mut Ui, mut stored: Mut<Soil>) {
     for (title, group) in [
         ("Imprint", "imprint"),
         ("Strength", "strength"),
+        ("Slip", "slip"),
         ("Spray", "spray"),
         ("Look", "look"),
         ("Sound", "sound"),

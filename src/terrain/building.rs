@@ -116,6 +116,8 @@ impl Recipe {
     fn tune(&self, ground: &mut Ground) {
         ground.surface.soils.soils.clone_from(&self.soils.soils);
         ground.surface.tracks.budget = self.terrain.memory_budget;
+        let (earth, bed) = ground.earth();
+        earth.follow_soils(bed);
     }
 }
 

@@ -28,6 +28,9 @@ impl TerrainDiagnostics {
     pub const TRACK_BYTES: DiagnosticPath = DiagnosticPath::const_new("loam/terrain/track_bytes");
     /// Particles in the air.
     pub const PARTICLES: DiagnosticPath = DiagnosticPath::const_new("loam/terrain/particles");
+    /// Blocks of 32 × 32 posts in which soil may be slipping.
+    pub const SLIPPING_BLOCKS: DiagnosticPath =
+        DiagnosticPath::const_new("loam/terrain/slipping_blocks");
     /// Triangles of ground, before frustum culling.
     pub const TRIANGLES: DiagnosticPath = DiagnosticPath::const_new("loam/terrain/triangles");
     /// Bytes of tracks and particles sent to the GPU.
@@ -42,6 +45,7 @@ impl TerrainDiagnostics {
         Self::PACKED_TILES,
         Self::TRACK_BYTES,
         Self::PARTICLES,
+        Self::SLIPPING_BLOCKS,
         Self::TRIANGLES,
         Self::UPLOADED_BYTES,
     ];
@@ -65,10 +69,16 @@ pub(super) fn plugin(app: &mut App) {
 
 fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, terrains: Query<&Built>) {
     let take = |sum: &AtomicU64| sum.swap(0, Relaxed) as f64;
-    let mut counts = [0; 4];
+    let mut counts = [0; 5];
     for built in &terrains {
         let stats = built.0.read().stats();
-        let own = [stats.live_tiles, stats.packed_tiles, stats.track_bytes, stats.particles];
+        let own = [
+            stats.live_tiles,
+            stats.packed_tiles,
+            stats.track_bytes,
+            stats.particles,
+            stats.slipping_blocks,
+        ];
         counts = std::array::from_fn(|index| counts[index] + own[index]);
     }
     for (path, value) in [
@@ -78,6 +88,7 @@ fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, terrains: Query<&Buil
         (TerrainDiagnostics::PACKED_TILES, counts[1] as f64),
         (TerrainDiagnostics::TRACK_BYTES, counts[2] as f64),
         (TerrainDiagnostics::PARTICLES, counts[3] as f64),
+        (TerrainDiagnostics::SLIPPING_BLOCKS, counts[4] as f64),
         (TerrainDiagnostics::TRIANGLES, take(&tally.triangles)),
         (TerrainDiagnostics::UPLOADED_BYTES, take(&tally.uploaded_bytes)),
     ] {

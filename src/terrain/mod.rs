@@ -2,12 +2,14 @@
 //!
 //! Spawn a [`Terrain`] with a [`Soil`] or a [`SoilMap`]. Every Rapier body then dents it and is
 //! carried by it, and an [`Imprinter`] makes a mesh or a character leave prints too. Read it with
-//! [`TerrainQuery`], and hear of what touches it through [`TerrainContact`].
+//! [`TerrainQuery`], and hear of what touches it through [`TerrainContact`]. A [`Blade`], a [`Bucket`]
+//! and the [`TerrainEditor`] move it in bulk, and its slopes then slip.
 
 mod building;
 mod contact;
 mod description;
 mod diagnostics;
+mod editing;
 mod ground;
 mod height_map;
 mod imprinter;
@@ -17,9 +19,11 @@ mod placement;
 mod query;
 #[cfg(feature = "render")]
 mod render;
+mod slope;
 mod soil;
 mod soil_file;
 mod soil_map;
+mod tools;
 
 use bevy::prelude::*;
 
@@ -34,13 +38,22 @@ pub use self::{
     contact::{ContactKind, TerrainContact},
     description::{Hills, Terrain, TerrainError},
     diagnostics::TerrainDiagnostics,
-    ground::{Ground, GroundStats, SoilVolumes, Solid, Stroke},
+    editing::TerrainEditor,
+    ground::{
+        Ground, GroundStats, SoilVolumes, Solid, Stroke,
+        earth::{
+            editing::{Plot, SoilMoved},
+            slump::slump,
+        },
+    },
     height_map::{ByteOrder, HeightMap, HeightMapError, RawFormat},
     imprinter::Imprinter,
     query::{TerrainHit, TerrainQuery},
-    soil::{Soil, SoilImprint, SoilLook, SoilSound, SoilSpray, SoilStrength},
+    slope::{SlopeStability, SlopeStrength},
+    soil::{Soil, SoilImprint, SoilLook, SoilSlip, SoilSound, SoilSpray, SoilStrength},
     soil_file::SoilFiles,
     soil_map::SoilMap,
+    tools::{Blade, Bucket, BucketLoad, SoilResistance},
 };
 use crate::{
     order::{self, Turn},
@@ -62,8 +75,8 @@ pub enum TerrainSystems {
     Carry,
     /// In Rapier's schedule, just after its step: presses bodies into the ground.
     Press,
-    /// In `PostUpdate`, after transforms propagate: presses [`Imprinter`]s, flies the spray and
-    /// settles loose soil.
+    /// In `PostUpdate`, after transforms propagate: presses [`Imprinter`]s, works blades and
+    /// buckets, flies the spray, and lets soil slip and settle.
     Settle,
     /// In `PostUpdate`: sends what changed to the GPU.
     Draw,
@@ -79,6 +92,8 @@ impl Plugin for TerrainPlugin {
             .register_type::<SoilMap>()
             .register_type::<SoilFiles>()
             .register_type::<Imprinter>()
+            .register_type::<Blade>()
+            .register_type::<Bucket>()
             .register_required_components::<Terrain, Placement>()
             .add_message::<TerrainContact>()
             .add_observer(building::drop_ground)
@@ -102,7 +117,7 @@ impl Plugin for TerrainPlugin {
                 PostUpdate,
                 (
                     placement::place_terrains.in_set(Placing).before(TransformSystems::Propagate),
-                    (imprinter::follow_meshes, imprinter::press, settle)
+                    (imprinter::follow_meshes, imprinter::press, tools::work, settle)
                         .chain()
                         .in_set(TerrainSystems::Settle),
                 ),

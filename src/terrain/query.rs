@@ -2,7 +2,7 @@
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
-use super::{Ground, Soil, building::Built, placement::Placement};
+use super::{Ground, SlopeStability, Soil, building::Built, placement::Placement};
 
 /// Reads every terrain in world space, tracks included. Where terrains overlap, the highest counts.
 ///
@@ -68,6 +68,11 @@ impl TerrainQuery<'_, '_> {
     /// The index in the terrain's [`SoilMap`](super::SoilMap) of the soil that there is most of.
     pub fn soil_index_at(&self, at: Vec2) -> Option<usize> {
         self.read_top(at, |ground, at, _| ground.soil_index_at(at))
+    }
+
+    /// How near the slope at a point is to slipping. Undisturbed ground stands whatever this says.
+    pub fn stability_at(&self, at: Vec2) -> Option<SlopeStability> {
+        self.read_top(at, |ground, at, _| ground.stability_at(at))
     }
 
     /// The first surface that a ray crosses within `max_distance`, from above or below.

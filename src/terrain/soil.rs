@@ -33,6 +33,8 @@ pub struct Soil {
     pub imprint: SoilImprint,
     /// The forces on bodies.
     pub strength: SoilStrength,
+    /// How it behaves when it is dug and heaped.
+    pub slip: SoilSlip,
     /// What sticks to bodies and flies off them.
     pub spray: SoilSpray,
     /// How it is drawn.
@@ -73,6 +75,21 @@ pub struct SoilStrength {
     pub cohesion: f32,
     /// φ, in radians.
     pub friction_angle: f32,
+}
+
+/// What slopes, blades and buckets need besides the cohesion and friction of [`SoilStrength`].
+#[derive(Reflect, Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SoilSlip {
+    /// The share of its pores that water fills. That adds weight, and cohesion until it is soaked.
+    pub moisture: f32,
+    /// The cohesion that water adds when it fills half of the pores, in pascals.
+    pub suction: f32,
+    /// The share by which it takes more room once it is broken up.
+    pub swell: f32,
+    /// δ: its angle of friction on steel, in radians.
+    pub wall_friction: f32,
 }
 
 /// How soil sticks to a body and leaves it as particles.
@@ -143,6 +160,7 @@ impl Default for Soil {
             density: 1600.0,
             imprint: default(),
             strength: default(),
+            slip: default(),
             spray: default(),
             look: default(),
             sound: default(),
@@ -171,6 +189,12 @@ impl Default for SoilStrength {
             cohesion: 1040.0,
             friction_angle: 0.4887,
         }
+    }
+}
+
+impl Default for SoilSlip {
+    fn default() -> Self {
+        Self { moisture: 0.0, suction: 3000.0, swell: 0.12, wall_friction: 0.45 }
     }
 }
 
@@ -213,7 +237,7 @@ impl Default for SoilSound {
 impl Soil {
     /// Every number of the soil. Checking, blending and the editor all work from this table.
     #[inline]
-    pub(crate) fn parameters(&mut self) -> [Parameter<'_>; 35] {
+    pub(crate) fn parameters(&mut self) -> [Parameter<'_>; 39] {
         parameters! { self;
             depth: 0.0..=50.0,
             density: 10.0..=10_000.0,
@@ -227,6 +251,10 @@ impl Soil {
             strength.frictional_modulus: 100.0..=1e10,
             strength.cohesion: 0.0..=1e7,
             strength.friction_angle: 0.0..=1.2,
+            slip.moisture: 0.0..=1.0,
+            slip.suction: 0.0..=1e6,
+            slip.swell: 0.0..=0.5,
+            slip.wall_friction: 0.0..=1.2,
             spray.adhesion: 0.0..=0.02,
             spray.decay_time: 0.001..=100.0,
             spray.release_speed: 0.01..=100.0,

@@ -24,6 +24,21 @@ impl Soil {
         preset!(Soil, "soils/snow.soil.ron")
     }
 
+    /// Deep sand with no cohesion at all: no trench stands in it.
+    pub fn dry_sand() -> Self {
+        preset!(Soil, "soils/dry_sand.soil.ron")
+    }
+
+    /// Crumbly earth, in which an upright cut stands about a metre high.
+    pub fn sandy_loam() -> Self {
+        preset!(Soil, "soils/sandy_loam.soil.ron")
+    }
+
+    /// Stiff, dark earth, in which an upright cut stands three metres high.
+    pub fn loam() -> Self {
+        preset!(Soil, "soils/loam.soil.ron")
+    }
+
     /// Reads the bytes of a `.soil.ron` file. Omitted fields are those of sand.
     /// `path` is only used to name the file in errors.
     pub fn from_ron(bytes: &[u8], path: &str) -> Result<Self, SourceError> {

@@ -5,7 +5,7 @@ use std::{fmt, io, path::Path};
 use bevy::math::{Vec3, Vec3A, Vec4};
 
 use super::{Spectrum, synthesis};
-use crate::{InvalidSetting, atomic_file};
+use crate::{InvalidSetting, npy};
 
 /// A periodic, incompressible, random velocity field in four dimensions.
 ///
@@ -75,19 +75,11 @@ impl Lattice {
     /// already at `path` stays as it was.
     pub fn save_npy(&self, path: impl AsRef<Path>) -> io::Result<()> {
         let size = self.spectrum.size;
-        let header = format!(
-            "{{'descr': '<f4', 'fortran_order': False, 'shape': ({size}, {size}, {size}, {size}, 3), }}"
-        );
-        atomic_file::write(path.as_ref(), |file| {
-            // Version 1.0, and a header of 118 bytes, which aligns the data.
-            io::Write::write_all(
-                file,
-                &[b"\x93NUMPY\x01\x00\x76\x00", format!("{header:117}\n").as_bytes()].concat(),
-            )?;
-            self.velocities().try_for_each(|it| {
-                io::Write::write_all(file, it.to_array().map(f32::to_le_bytes).as_flattened())
-            })
-        })
+        npy::save(
+            path.as_ref(),
+            &[size, size, size, size, 3],
+            self.velocities().flat_map(|it| it.to_array()),
+        )
     }
 
     /// The root mean square of one component, as [`sample`](Self::sample) gives it.

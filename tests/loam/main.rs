@@ -3,6 +3,7 @@
 mod bearing;
 mod biker;
 mod drawing;
+mod earth;
 mod extremes;
 mod files;
 mod gas;

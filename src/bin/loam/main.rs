@@ -1,9 +1,15 @@
 //! The `loam` tool: the crate's assets, without a game.
 
+#[path = "../../atomic_file.rs"]
+mod atomic_file;
 mod bake;
 mod check;
 mod grow;
+mod height_file;
 mod mix;
+#[path = "../../npy.rs"]
+mod npy;
+mod slump;
 mod wind;
 
 use std::{path::PathBuf, process::ExitCode};
@@ -45,6 +51,8 @@ enum Command {
         #[arg(long, default_value = "16")]
         bits: mix::Bits,
     },
+    /// Lets the slopes of a height map slip until they are at rest, within closed borders
+    Slump(slump::Options),
     /// Writes a lattice of turbulence for NumPy: f32, of the shape [t, z, y, x, 3]
     Wind(wind::Options),
 }
@@ -60,6 +68,9 @@ fn main() -> ExitCode {
         }
         Ok(Arguments { command: Command::Bake(options) }) => {
             bake::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()
+        }
+        Ok(Arguments { command: Command::Slump(options) }) => {
+            slump::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()
         }
         Ok(Arguments { command: Command::Wind(options) }) => {
             wind::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()

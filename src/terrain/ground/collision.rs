@@ -9,6 +9,7 @@ use super::{
     soil_field::SoilCursor,
     underside::Underside,
 };
+use crate::terrain::Terrain;
 
 /// A column this close below a solid still touches it, in metres.
 pub(crate) const TOUCH: f32 = 0.0001;
@@ -32,7 +33,7 @@ pub(crate) struct Press<'a> {
     pub resting: &'a Underside,
     /// Depth to which it enters the soil before that gives way for good, in metres.
     pub give: f32,
-    /// The farthest that it may push a column below the undisturbed ground, in metres.
+    /// The farthest that it may push a column below the ground without its tracks, in metres.
     pub max_depth: f32,
     /// The length of the step, in sixtieths of a second.
     pub steps: f32,
@@ -62,7 +63,8 @@ pub(crate) fn collide(
                 continue;
             }
             let soil = soils.at(row + IVec2::new(x as i32, 0));
-            let floor = patch.base[index] - to_ticks(soil.depth.min(press.max_depth));
+            let deepest = patch.lie()[index] - to_ticks(press.max_depth.min(Terrain::MAX_HEIGHT));
+            let floor = deepest.max(patch.base[index] - to_ticks(soil.depth));
             let after = to_ticks(swept + press.give).max(floor).min(before);
             patch.height[index] = after;
             let brushed_aside = patch.loose[index].min(before - after);

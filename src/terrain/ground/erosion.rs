@@ -2,8 +2,8 @@
 //! some of its eight neighbours gives them σ times the mean difference in height.
 //!
 //! Two departures. All columns of a pass move at once, so that the result has no bias towards the
-//! order of visiting. And a slope that the undisturbed ground already had is allowed to stand, so
-//! that a footprint does not bring down a hillside.
+//! order of visiting. And a slope that the ground has without its tracks is allowed to stand, so
+//! that a footprint does not bring down a hillside or the wall of a trench.
 
 use std::f32::consts::SQRT_2;
 
@@ -137,11 +137,11 @@ fn may_slide(
 
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2", "x86_64+sse4.2"))]
 fn find_outflow(patch: &Patch, slopes: &Slopes, sources: &[i32], outflow: &mut [i32]) -> Outcome {
-    let width = patch.area.width();
+    let (width, lie) = (patch.area.width(), patch.lie());
     let steps = neighbour_steps(width);
     let (mut any_moving, mut any_steep) = ([0; LANES], [0; LANES]);
     for start in (width + 1..patch.area.len() - width - 1).step_by(LANES) {
-        let (height, base) = (lanes(&patch.height, start), lanes(&patch.base, start));
+        let (height, base) = (lanes(&patch.height, start), lanes(lie, start));
         let sources = lanes(sources, start);
         let outflow = &mut outflow[start + width + 1..][..LANES];
         if !may_slide(&patch.height, start, &steps, slopes, sources) {
@@ -152,8 +152,7 @@ fn find_outflow(patch: &Patch, slopes: &Slopes, sources: &[i32], outflow: &mut [
         let (mut directions, mut steep) = ([0; LANES], [0; LANES]);
         for (direction, step) in steps.into_iter().enumerate() {
             let beside = start.wrapping_add_signed(step);
-            let (other_height, other_base) =
-                (lanes(&patch.height, beside), lanes(&patch.base, beside));
+            let (other_height, other_base) = (lanes(&patch.height, beside), lanes(lie, beside));
             let other_cover = lanes(&patch.cover, beside);
             let corner = direction / 4;
             let (inside, outside) = (slopes.inside[corner], slopes.outside[corner]);

@@ -81,6 +81,8 @@ pub(crate) struct Print {
     pub turning: Vec3,
     /// Where soil was taken from under other solids.
     pub undermined: Area,
+    /// Around the columns that it rests on.
+    pub footprint: Area,
     pub too_large: bool,
 }
 
@@ -246,7 +248,7 @@ impl Imprint {
         self.displacement.run(patch, &self.hits, &pusher, lifted);
         self.erosion.collapse(patch, &firmest_slopes(surface, self.area));
         visitor.footprint = patch.area.around(&patch.cover, |cover| cover == tag);
-        self.changed = true;
+        (self.print.footprint, self.changed) = (visitor.footprint, true);
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A [`Stroke`] goes through `underside`, `collision`, `adhesion`, `contour`, `displacement` and
 //! `erosion`, in the order that `imprint` gives. `settling` and `spray` carry on afterwards.
-//! `probe`, `bearing` and `reaction` work out how the ground pushes back.
+//! `probe`, `bearing` and `reaction` work out how the ground pushes back. `earth` moves soil in bulk.
 
 mod adhesion;
 pub(crate) mod base;
@@ -11,6 +11,8 @@ pub(crate) mod bearing;
 mod collision;
 mod contour;
 mod displacement;
+pub(crate) mod earth;
+mod earthworks;
 mod erosion;
 pub(crate) mod grid;
 pub(crate) mod imprint;
@@ -41,6 +43,7 @@ use bevy::{
 
 use self::{
     base::Base,
+    earth::{Earth, Slippage},
     grid::{Area, TICKS_PER_METRE},
     pressing::Pressing,
     settling::Settling,
@@ -56,7 +59,7 @@ use super::{Soil, SoilMap, Terrain, TerrainError};
 /// Seconds between settling passes, whatever the frame rate.
 const SETTLING_PERIOD: f32 = 1.0 / 60.0;
 /// The most time that one call catches up on, so that a hitch does not cause the next one.
-const MAX_ADVANCE: f32 = 0.1;
+pub(crate) const MAX_ADVANCE: f32 = 0.1;
 
 /// Deformable ground, usable without an `App`. All places are in the terrain's own frame.
 ///
@@ -83,6 +86,7 @@ pub struct Ground {
     /// Where soil has gone from under resting solids, until someone takes note.
     pub(crate) undermined: Area,
     settling: Settling,
+    slippage: Slippage,
     /// Seconds that have passed since the last settling pass.
     unsettled_time: f32,
     /// Ticks by which columns have been lowered, in all.
@@ -103,6 +107,10 @@ pub struct GroundStats {
     pub track_bytes: usize,
     /// Particles in the air.
     pub particles: usize,
+    /// Blocks of 32 × 32 posts in which soil may be slipping.
+    pub slipping_blocks: usize,
+    /// Memory for the posts of worked ground, which is outside the budget.
+    pub earthwork_bytes: usize,
 }
 
 /// Where a [`Ground`]'s soil has gone, in m³.
@@ -117,6 +125,12 @@ pub struct SoilVolumes {
     pub stuck: f64,
     /// In the air.
     pub flying: f64,
+    /// What tools and edits have put on the ground, less what they have taken, as firm soil.
+    pub earthworks: f64,
+    /// What lies loose, likewise.
+    pub spoil: f64,
+    /// What has been poured from buckets and has not landed, likewise.
+    pub falling: f64,
 }
 
 impl Ground {
@@ -126,9 +140,11 @@ impl Ground {
         terrain.validate(&soils)?;
         let (mut tracks, mut pressing) = (Tracks::default(), Pressing::default());
         (tracks.budget, pressing.seed) = (terrain.memory_budget, terrain.seed);
+        let base = Base::new(terrain)?;
         Ok(Self {
             surface: Surface {
-                base: Base::new(terrain)?,
+                earth: Earth::new(&base, terrain.cell_size),
+                base,
                 soils: SoilField::new(terrain, &soils)?,
                 tracks,
                 cell: terrain.cell_size,
@@ -139,6 +155,7 @@ impl Ground {
             max_threads: usize::MAX,
             undermined: Area::EMPTY,
             settling: Settling::default(),
+            slippage: Slippage::default(),
             unsettled_time: 0.0,
             pressed: 0,
         })
@@ -160,6 +177,7 @@ impl Ground {
             self.pressed += print.lowered;
             self.undermined = self.undermined.union(print.undermined);
         }
+        self.pack_spoil();
     }
 
     /// Tells the ground that the solid with this id is gone. The soil on it falls.
@@ -167,21 +185,25 @@ impl Ground {
         self.pressing.forget(id, &mut self.surface, &mut self.spray);
     }
 
-    /// Lets particles fly, loose soil settle, and old tracks pack and fade.
+    /// Lets particles fly, slopes slip, loose soil settle, and old tracks pack and fade.
     pub fn advance(&mut self, seconds: f32) {
         if seconds.is_nan() || seconds <= 0.0 {
             return;
         }
         let seconds = seconds.min(MAX_ADVANCE);
         self.spray.fly(&mut self.surface, self.gravity, seconds);
+        let (gravity, (earth, bed)) = (self.gravity, self.earth());
+        earth.fly(bed, gravity, seconds);
         self.unsettled_time += seconds;
         // The slack keeps frames of just one period from alternating between none and two passes.
         while self.unsettled_time > 0.99 * SETTLING_PERIOD {
             self.unsettled_time -= SETTLING_PERIOD;
+            self.slip();
             self.settling.pass(&mut self.surface, self.max_threads);
             self.surface.tracks.age();
             self.pressing.age();
         }
+        self.show_earth();
     }
 
     fn surface_at(&self, at: Vec2) -> Option<&Surface> {
@@ -221,8 +243,14 @@ impl Ground {
             restless_tiles: tracks.live().filter(|it| !it.restless.is_empty()).count(),
             packed_tiles: tracks.places().len() - tracks.live().len(),
             track_bytes: tracks.bytes(),
-            particles: self.spray.particles.len(),
+            particles: self.particles(),
+            slipping_blocks: self.surface.earth.awake_blocks().len(),
+            earthwork_bytes: self.surface.earth.bytes(),
         }
+    }
+
+    pub(crate) fn particles(&self) -> usize {
+        self.spray.particles.len() + self.surface.earth.clods.len()
     }
 
     /// Adds up the soil. This reads every track, so it is not for every frame.
@@ -234,6 +262,9 @@ impl Ground {
         SoilVolumes {
             pressed: volume(self.pressed),
             ground: volume(offsets.map(i64::from).sum()),
+            earthworks: self.surface.earth.gained_volume(),
+            spoil: self.surface.earth.loose_volume(),
+            falling: self.surface.earth.clods.iter().map(|it| it.volume).sum(),
             stuck: volume(self.pressing.stuck_volume()),
             flying: volume(self.spray.particles.iter().map(|it| i64::from(it.volume)).sum()),
         }
@@ -252,6 +283,7 @@ impl Ground {
         for particle in &self.spray.particles {
             (particle.position.to_array().map(f32::to_bits), particle.volume).hash(&mut hasher);
         }
+        self.surface.earth.hash(&mut hasher);
         hasher.finish()
     }
 }

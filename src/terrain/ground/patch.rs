@@ -15,6 +15,9 @@ pub(crate) const LANES: usize = 16;
 pub(crate) struct Patch {
     pub area: Area,
     pub base: Vec<Ticks>,
+    /// The base with the earthworks on it. Empty where there are none.
+    worked: Vec<Ticks>,
+    posts: Vec<Ticks>,
     pub height: Vec<Ticks>,
     pub pressed: Vec<Ticks>,
     pub loose: Vec<Ticks>,
@@ -34,6 +37,12 @@ impl Patch {
     /// Loads only the base, the heights and the cover.
     pub fn load_shape(&mut self, surface: &Surface, area: Area) {
         load_shape(self, surface, area);
+    }
+
+    /// The ground as it would lie with no tracks.
+    #[inline(always)]
+    pub fn lie(&self) -> &[Ticks] {
+        if self.worked.is_empty() { &self.base } else { &self.worked }
     }
 
     /// Writes back the columns that lie in `tile`.
@@ -60,6 +69,11 @@ fn load_shape(patch: &mut Patch, surface: &Surface, area: Area) {
         .read(area, [(Plane::Offset, &mut patch.height), (Plane::Cover, &mut patch.cover)]);
     for (height, base) in patch.height.iter_mut().zip(&patch.base) {
         *height += base;
+    }
+    patch.worked.clear();
+    if surface.earth.read_shown(area, &mut patch.posts, &mut patch.worked) {
+        patch.worked.iter_mut().zip(&patch.base).for_each(|(worked, base)| *worked += base);
+        patch.worked.resize(area.len() + LANES, 0);
     }
 }
 

@@ -86,7 +86,7 @@ pub(crate) struct Probe {
     pub samples: Vec<Sample>,
     /// Metres between samples.
     pub spacing: f32,
-    /// The normal of the undisturbed ground along the body's path.
+    /// The normal of the ground without its tracks, along the body's path.
     pub up: Vec3,
     /// The speed at which the body closes on the ground, measured vertically.
     pub sinking: f32,
@@ -112,7 +112,8 @@ impl Probe {
         self.walls = [0.0; 4];
         let (centre, radius) = (motion.pose * solid.centre(), solid.radius());
         let ahead = centre.xz() + motion.velocity.xz() * motion.step / 2.0;
-        let slope = surface.base.height_and_slope(ahead).1;
+        let slope =
+            surface.base.height_and_slope(ahead).1 + surface.earth.slope(ahead, radius / 2.0);
         let falling = if motion.airborne { motion.gravity * motion.step } else { 0.0 };
         self.up = normal_of(slope);
         self.sinking = slope.dot(motion.velocity.xz()) - motion.velocity.y + falling;

@@ -70,7 +70,7 @@ pub(crate) struct Drive {
 }
 
 impl Drive {
-    fn along(point: Vec3, direction: Vec3) -> Self {
+    pub fn along(point: Vec3, direction: Vec3) -> Self {
         Self {
             frame: Isometry3d::new(point, Quat::from_rotation_arc(Vec3::X, direction)),
             ..Self::default()
@@ -210,6 +210,15 @@ impl Contact {
         self.rocked = stretched(self.rocked, motion.centre_of_mass);
         let twist = self.twist + 2.0 * turn.w.signum() * turn.xyz().dot(bearing.normal);
         self.twist = twist.clamp(-STRETCH / bearing.radius, STRETCH / bearing.radius);
+    }
+}
+
+/// Has the grip hold a body to ground that moves with `velocity`.
+pub(crate) fn add_drift(drives: &mut [Option<Drive>; DRIVES], velocity: Vec3) {
+    let Some(grip) = &mut drives[GRIP] else { return };
+    let speeds = (grip.frame.rotation.inverse() * velocity).to_array();
+    for (motor, speed) in grip.linear.iter_mut().zip(speeds) {
+        motor.iter_mut().for_each(|it| it.force += it.damping * speed);
     }
 }
 

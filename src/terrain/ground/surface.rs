@@ -4,6 +4,7 @@ use bevy::math::{IVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::{
     base::{Base, normal_of},
+    earth::Earth,
     grid::{Area, tile_of, to_metres},
     soil_field::SoilField,
     tile::Plane,
@@ -16,6 +17,7 @@ const CELLAR: f32 = 0.5;
 pub(crate) struct Surface {
     pub base: Base,
     pub soils: SoilField,
+    pub earth: Earth,
     pub tracks: Tracks,
     /// Width of a column, in metres.
     pub cell: f32,

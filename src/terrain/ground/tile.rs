@@ -54,6 +54,8 @@ pub(crate) struct LiveTile {
     pub changed_at: u64,
     /// Whether the renderer has yet to hear of a change.
     pub unseen: bool,
+    /// Whether it shows dug or heaped ground, and so must not fade.
+    pub is_earthwork: bool,
 }
 
 pub(crate) struct PackedTile {
@@ -65,6 +67,7 @@ pub(crate) struct PackedTile {
     pub strength: i32,
     /// Tells this packing from earlier ones of the same tile.
     pub serial: u64,
+    pub is_earthwork: bool,
 }
 
 impl LiveTile {
@@ -81,6 +84,7 @@ impl LiveTile {
             restless: Area::EMPTY,
             changed_at: 0,
             unseen: false,
+            is_earthwork: false,
         }
     }
 
@@ -126,7 +130,7 @@ impl LiveTile {
                 TileView::Packed(packed).read(plane, z * TILE as usize, row);
             }
         }
-        self.rise = packed.rise;
+        (self.rise, self.is_earthwork) = (packed.rise, packed.is_earthwork);
         self.covered = TileView::Packed(packed).may_have(Plane::Cover);
     }
 
@@ -169,6 +173,7 @@ fn pack(tile: &LiveTile, serial: u64) -> Option<PackedTile> {
         rise: offsets.iter().copied().fold(0, Ticks::max),
         strength: UNFADED,
         serial,
+        is_earthwork: tile.is_earthwork,
     })
 }
 
@@ -215,6 +220,10 @@ impl TileView<'_> {
             Self::Live(tile) => tile.covered || !matches!(plane, Plane::Cover),
             Self::Packed(tile) => !tile.planes[plane as usize].is_zero(),
         }
+    }
+
+    pub fn is_covered(self) -> bool {
+        self.may_have(Plane::Cover)
     }
 
     #[cfg(feature = "physics")]

@@ -263,11 +263,9 @@ impl Tracks {
         self.packings += 1;
         if let Some(packed) = tile.pack(self.packings) {
             self.packed_bytes += packed.bytes();
-            self.oldest_first.push_back(Packing {
-                at: tile.at,
-                serial: packed.serial,
-                bytes: packed.bytes() as u32,
-            });
+            let packing =
+                Packing { at: tile.at, serial: packed.serial, bytes: packed.bytes() as u32 };
+            self.oldest_first.extend((!tile.is_earthwork).then_some(packing));
             self.slots.insert(tile.at, Slot::Packed(Box::new(packed)));
         } else {
             self.slots.remove(&tile.at);

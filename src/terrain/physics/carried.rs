@@ -11,7 +11,7 @@ use crate::terrain::{
     ground::{
         bearing::Bearing,
         probe::{Motion, Probe},
-        reaction::{Contact, DRIVES, Drive},
+        reaction::{Contact, DRIVES, Drive, add_drift},
         surface::Surface,
     },
 };
@@ -112,5 +112,8 @@ impl Carried {
             let soil = surface.soils.at(bearing.point.xz());
             self.contact.drives((&self.probe, bearing), &self.motion, &soil.strength, self.traction)
         });
+        if let Some(bearing) = self.bearing.filter(|_| !surface.earth.is_at_rest()) {
+            add_drift(&mut self.drives, surface.earth.drift(bearing.point.xz()).extend(0.0).xzy());
+        }
     }
 }

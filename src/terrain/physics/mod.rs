@@ -14,11 +14,12 @@ mod motors;
 mod press;
 mod rig;
 mod shapes;
+mod tools;
 
 use bevy::prelude::*;
 use bevy_rapier3d::{plugin::PhysicsSet, rapier::math::Pose};
 
-use super::{Placing, TerrainSystems, building, imprinter};
+use super::{Blade, Bucket, Placing, TerrainSystems, building, imprinter};
 use crate::rapier_step::{self, AroundStep};
 
 /// Makes a rigid body, or one collider of it, pass through all terrain and leave no mark.
@@ -28,6 +29,8 @@ pub struct IgnoresTerrain;
 
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<IgnoresTerrain>()
+        .register_required_components::<Blade, IgnoresTerrain>()
+        .register_required_components::<Bucket, IgnoresTerrain>()
         .init_resource::<loans::Loans>()
         .add_plugins(building::remove_with_ground::<coupling::Coupling>)
         .add_observer(coupling::remove_from_rapier)
@@ -47,7 +50,7 @@ fn add_to_step(schedule: &mut Schedule) {
             .chain()
             .after(Placing)
             .before(PhysicsSet::SyncBackend),
-        (loans::hold_over_loading_terrain, loans::hold_while_paused, carry::carry)
+        (loans::hold_over_loading_terrain, loans::hold_while_paused, carry::carry, tools::resist)
             .chain()
             .in_set(TerrainSystems::Carry),
         (loans::repay, press::press).chain().in_set(TerrainSystems::Press),

@@ -10,8 +10,8 @@ use crate::terrain::{
     TerrainContact, TerrainSystems, building::Built, ground::grid::TILE, placement::Placement,
 };
 
-/// Outlines live tiles, amber while soil slides in them and blue once still, and draws an arrow
-/// for each contact. Off by default: enable it in `GizmoConfigStore`.
+/// Outlines live tiles, amber while soil slides in them and blue once still, outlines slipping
+/// ground in red, and draws an arrow for each contact. Off by default: enable it in `GizmoConfigStore`.
 #[derive(Default, Reflect, GizmoConfigGroup)]
 #[reflect(Default)]
 pub struct TerrainGizmos;
@@ -43,6 +43,19 @@ fn draw(
                     placement.to_world * Vec3::new(at.x, surface.base.height(at), at.y)
                 });
             gizmos.linestrip(outline, if tile.restless.is_empty() { SKY_400 } else { AMBER_400 });
+        }
+        for block in surface.earth.awake_blocks() {
+            let corners = [
+                block.min,
+                block.min.with_x(block.max.x),
+                block.max,
+                block.max.with_x(block.min.x),
+                block.min,
+            ];
+            let outline = corners
+                .map(|it| surface.earth.place(it))
+                .map(|it| Vec3::new(it.x, surface.height(it), it.y));
+            gizmos.linestrip(outline.map(|it| placement.to_world * it), RED_500);
         }
     }
     for contact in contacts.read() {

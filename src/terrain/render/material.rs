@@ -59,11 +59,12 @@ impl Looks {
     pub fn new(soils: &[Soil]) -> Self {
         let linear = |color: Srgba| LinearRgba::from(color).to_vec3();
         let mut looks = Self { count: soils.len() as u32, ..default() };
-        for (slot, Soil { look, .. }) in looks.of_soil.iter_mut().zip(soils) {
+        for (slot, Soil { look, slip, .. }) in looks.of_soil.iter_mut().zip(soils) {
+            let damp = 1.0 - 0.5 * slip.moisture;
             *slot = Look {
-                color: linear(look.color),
+                color: linear(look.color) * damp,
                 roughness: look.roughness,
-                disturbed_color: linear(look.disturbed_color),
+                disturbed_color: linear(look.disturbed_color) * damp,
                 wetness: look.wetness,
                 grain: look.grain,
                 ripples: look.ripples,

@@ -5,6 +5,7 @@
 //! of `pages` that exist only where there are tracks near a camera.
 
 mod gizmos;
+mod loads;
 mod material;
 mod nodes;
 mod pages;
@@ -18,7 +19,7 @@ use bevy::{asset::AssetEventSystems, prelude::*, render::RenderApp};
 
 pub use self::gizmos::TerrainGizmos;
 pub(crate) use self::pictures::SoilPictures;
-use super::{Placing, Terrain, TerrainSystems, building};
+use super::{Bucket, Placing, Terrain, TerrainSystems, building};
 use crate::order::Dressing;
 
 pub(super) fn plugin(app: &mut App) {
@@ -29,7 +30,9 @@ pub(super) fn plugin(app: &mut App) {
         .register_required_components::<Terrain, Visibility>()
         .init_resource::<pages::Atlas>()
         .add_plugins(building::remove_with_ground::<(visuals::Visuals, visuals::Undrawable)>)
+        .register_required_components::<Bucket, Visibility>()
         .add_observer(visuals::despawn)
+        .add_observer(loads::remove)
         .add_systems(
             PostUpdate,
             (
@@ -40,6 +43,7 @@ pub(super) fn plugin(app: &mut App) {
                     pictures::lay,
                     nodes::select,
                     spray::spawn_batches,
+                    loads::draw,
                 )
                     .chain()
                     .in_set(Dressing::Ground)

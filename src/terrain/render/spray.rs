@@ -61,7 +61,7 @@ pub(super) fn batch_mesh() -> Mesh {
 pub(super) fn spawn_batches(mut commands: Commands, mut terrains: Query<(&Built, &mut Visuals)>) {
     for (built, visuals) in &mut terrains {
         let Visuals { root, layers, spray, .. } = visuals.into_inner();
-        let needed = built.0.read().spray.particles.len().div_ceil(BATCH);
+        let needed = built.0.read().particles().min(MAX_PARTICLES).div_ceil(BATCH);
         // A spare batch or two saves spawning and despawning as the count wavers.
         let kept = if needed == 0 { 0 } else { needed + 1 };
         for entity in spray.entities.drain(kept.min(spray.entities.len())..) {
@@ -88,17 +88,37 @@ pub(super) fn upload(
     let _lap = tally.drawing.run();
     for (built, mut visuals) in &mut terrains {
         let (ground, batches) = (built.0.read(), &mut visuals.spray);
-        let radius_cubed = to_metres(1) * ground.surface.cell.powi(2) * 3.0 / (4.0 * PI);
+        let tick_volume = to_metres(1) * ground.surface.cell.powi(2);
+        let spray = ground.spray.particles.iter().map(|it| {
+            texels(
+                [it.position, it.velocity],
+                it.volume as f32 * tick_volume,
+                it.soil,
+                it.variety,
+                it.age,
+            )
+        });
+        let clods = ground.surface.earth.clods.iter().map(|it| {
+            texels([it.position, it.velocity], it.volume as f32, it.soil, it.variety, it.age)
+        });
         batches.texels.clear();
-        batches.texels.extend(ground.spray.particles.iter().flat_map(|particle| {
-            // The soil, the variety and the age share one number.
-            let whole = f32::from(particle.soil) * 256.0 + (particle.variety * 256.0).floor();
-            [
-                particle.position.extend(particle.volume as f32 * radius_cubed).to_array(),
-                particle.velocity.extend(whole + particle.age.min(0.99)).to_array(),
-            ]
-        }));
+        batches.texels.extend(clods.chain(spray).flatten());
         batches.texels.resize(2 * BATCH * batches.entities.len(), [0.0; 4]);
         uploads.write(&batches.texture, UVec2::ZERO, batches.texels.chunks(2 * BATCH));
     }
+}
+
+fn texels(
+    [position, velocity]: [Vec3; 2],
+    volume: f32,
+    soil: u8,
+    variety: f32,
+    age: f32,
+) -> [[f32; 4]; 2] {
+    // The soil, the variety and the age share one number.
+    let whole = f32::from(soil) * 256.0 + (variety * 256.0).floor();
+    [
+        position.extend(volume * 3.0 / (4.0 * PI)).to_array(),
+        velocity.extend(whole + age.min(0.99)).to_array(),
+    ]
 }
