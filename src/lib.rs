@@ -134,6 +134,8 @@ impl PluginGroup for LoamPlugins {
 #[doc = include_str!("../docs/gas.md")]
 #[doc = include_str!("../docs/plants.md")]
 #[doc = include_str!("../docs/materials.md")]
+#[doc = include_str!("../docs/skins.md")]
+#[doc = include_str!("../docs/earthworks.md")]
 #[doc = include_str!("../docs/sound.md")]
 #[doc = include_str!("../docs/sound-scripts.md")]
 struct Manual;

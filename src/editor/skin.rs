@@ -66,6 +66,13 @@ fn show(ui: &mut Ui, skin: &mut Skin) {
     ui.add(egui::Slider::new(&mut skin.shape.subdivisions, 0..=4).text("subdivisions"));
     ui.horizontal_wrapped(|ui| {
         skin.look.colors.iter_mut().for_each(|it| widgets::color_picker(ui, it, ""));
+        let colors = &mut skin.look.colors;
+        if ui.add_enabled(colors.len() < 16, egui::Button::new("+")).clicked() {
+            colors.push(colors.last().copied().unwrap_or_default());
+        }
+        if ui.add_enabled(colors.len() > 1, egui::Button::new("-")).clicked() {
+            colors.pop();
+        }
         widgets::color_picker(ui, &mut skin.look.gap_color, "gaps");
     });
     let size = skin.cell_size;
@@ -128,6 +135,15 @@ fn scalar(ui: &mut Ui, field: &mut ScalarField, cell_size: f32) {
         ("boundary", ScalarField::Boundary { near: 0.5, far: 1.5, distance: 6.0 * cell_size }),
         ("curvature", ScalarField::Curvature { flat: 1.3, curved: 0.5, radius: 2.0 * cell_size }),
         ("mottled", ScalarField::Mottled { low: 0.6, high: 1.4, cells: 8.0 }),
+        (
+            "strokes",
+            ScalarField::Strokes(
+                [(-0.4, 0.6), (0.4, 1.4)]
+                    .map(|(x, value)| (vec![vec3(x, -0.5, 0.0), vec3(x, 0.5, 0.0)], value))
+                    .into(),
+            ),
+        ),
+        ("diamonds", ScalarField::Diamonds(Vec3::X * 0.07, Vec3::Y * 0.07)),
     ];
     kinds(ui, field, all);
     match field {
@@ -143,6 +159,10 @@ fn scalar(ui: &mut Ui, field: &mut ScalarField, cell_size: f32) {
             number(ui, "to", b, 0.1..=3.0);
             number(ui, "over", length, 1e-3..=30.0);
         }
+        ScalarField::Strokes(strokes) => strokes.iter_mut().take(6).for_each(|(points, value)| {
+            vectors(ui, points.iter_mut().take(4));
+            number(ui, "value", value, 0.1..=3.0);
+        }),
         ScalarField::Diamonds(a, b) => vectors(ui, [a, b]),
         _ => {}
     }

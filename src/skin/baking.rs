@@ -13,6 +13,8 @@ use super::{
 };
 use crate::{BakedTexture, setting::check};
 
+/// How many times over the UVs may cover the maps.
+const MAX_OVERDRAW: f32 = 8.0;
 const MAX_SIDE: f32 = 4096.0;
 
 /// A triangle of the surface, and how a point above it falls on the maps.
@@ -135,7 +137,12 @@ impl Tessellation {
             })
         };
         let facets: Vec<_> = domain.triangles.iter().filter_map(facet).collect();
-        if facets.is_empty() {
+        let painted = |it: &Facet| {
+            (it.pixels[1] - it.pixels[0]).perp_dot(it.pixels[2] - it.pixels[0]).abs() / 2.0
+        };
+        if facets.iter().map(painted).sum::<f32>() > MAX_OVERDRAW * (size * size) as f32 {
+            Err(SkinError::BadSurface("maps need UVs that do not repeat"))
+        } else if facets.is_empty() {
             Err(SkinError::BadSurface("maps need UVs, and the mesh has none"))
         } else {
             Ok(facets)

@@ -11,7 +11,7 @@ use super::{Tessellation, colouring::Colourist, sculpting::Sculptor};
 /// A skin with more is subdivided less.
 const MAX_TRIANGLES: usize = 12_000_000;
 /// What lies between the cells is this share of a cell above the mesh, so as to hide it.
-pub(super) const LIFT: f32 = 0.01;
+const LIFT: f32 = 0.01;
 
 #[derive(Default)]
 struct Level {
@@ -50,6 +50,14 @@ impl Level {
 }
 
 impl Tessellation {
+    /// In metres. It goes by the smaller cells, but not by the odd scrap at a boundary.
+    pub(super) fn lift(&self) -> f32 {
+        let mut widths = Vec::from_iter(
+            self.cells.iter().map(|it| 2.0 * it.corners[0].point.distance(it.centre.point)),
+        );
+        LIFT * *widths.select_nth_unstable_by(self.cells.len() / 20, f32::total_cmp).1
+    }
+
     /// The cells, and the surface between them, at each level of detail: from the skin's
     /// `subdivisions` down to none, each with a quarter of the triangles of the one before.
     ///
@@ -62,13 +70,10 @@ impl Tessellation {
             .unwrap_or(0);
         let (mut sculptor, mut finishes) = (Sculptor::new(&self.skin, subdivisions), Vec::new());
         let mut levels: Vec<_> = (0..=subdivisions).map(|_| Level::default()).collect();
+        let lift = self.lift();
         for level in &mut levels {
             for (point, normal) in domain.points.iter().zip(&domain.normals) {
-                level.push(
-                    *point + *normal * LIFT * self.skin.cell_size,
-                    *normal,
-                    colourist.of_gap(),
-                );
+                level.push(*point + *normal * lift, *normal, colourist.of_gap());
             }
             (level.joints, level.weights) = domain.influences
                 [..domain.influences.len().min(domain.points.len())]

@@ -165,8 +165,10 @@ impl Packer<'_> {
         let (substrate, mut pairs) = (self.crowd.substrate, Vec::new());
         let reach = if self.is_square { force::SQUARE_REACH } else { force::ROUND_REACH };
         for (index, own) in self.crowd.particles.iter().enumerate() {
+            // The larger of two is the one that is sure to find the other.
+            let rank = |it: usize| (self.crowd.particles[it].metric.spacing.max_element(), it);
             self.crowd.around(own, reach + 0.1, |other, _| {
-                pairs.extend((other > index).then_some([index as u32, other as u32]))
+                pairs.extend((rank(other) < rank(index)).then_some([index as u32, other as u32]))
             });
         }
         let (mut forces, mut fastest) = (vec![Vec3::ZERO; self.crowd.particles.len()], 0.0_f32);

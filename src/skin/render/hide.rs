@@ -7,7 +7,7 @@ use bevy::{
 
 use crate::{
     picture::{Content, Picture},
-    skin::{Skin, SkinDomain, SkinError, SkinMaps, meshing::LIFT, tangents::tangents},
+    skin::{Skin, SkinDomain, SkinError, SkinMaps, tangents::tangents},
 };
 
 /// The finest level is drawn up to this many cells away, and each other one twice as far.
@@ -48,10 +48,7 @@ pub fn make(mesh: Mesh, skin: Skin, maps: Option<SkinMaps>) -> Result<Made, Skin
                 &baked.metallic_roughness,
                 baked.occlusion.as_ref().unwrap_or(&baked.normal),
             ];
-            (
-                vec![overlay(mesh, &domain, LIFT * skin.cell_size)],
-                Some(pictures.map(Picture::image)),
-            )
+            (vec![overlay(mesh, &domain, tessellation.lift())], Some(pictures.map(Picture::image)))
         }
     };
     for level in &mut levels {

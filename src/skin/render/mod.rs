@@ -2,7 +2,9 @@
 
 pub mod gizmos;
 mod hide;
+mod parts;
 mod systems;
+mod workshop;
 
 use bevy::{pbr::PbrPlugin, prelude::*};
 
@@ -10,9 +12,12 @@ use super::SkinSystems;
 
 pub fn plugin(app: &mut App) {
     if app.is_plugin_added::<PbrPlugin>() {
-        app.init_resource::<systems::Workshop>()
+        app.init_resource::<workshop::Workshop>()
             .add_observer(systems::shed)
-            .add_systems(PostUpdate, systems::apply.in_set(SkinSystems::Apply))
+            .add_systems(
+                PostUpdate,
+                (systems::apply, parts::follow).chain().in_set(SkinSystems::Apply),
+            )
             .add_plugins(gizmos::plugin);
     }
 }

@@ -1,50 +1,27 @@
-//! Has each skin made off the main thread, and puts it on. The old one stays until then.
+//! Orders a skin for each entity, and puts it on. The old one stays until then.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use bevy::{
-    camera::visibility::{DynamicSkinnedMeshBounds, RenderLayers},
-    ecs::{entity::EntityHashSet, entity_disabling::Disabled, system::SystemParam},
-    light::NotShadowCaster,
-    mesh::skinning::SkinnedMesh,
+    ecs::{entity::EntityHashSet, entity_disabling::Disabled},
     prelude::*,
-    tasks::{AsyncComputeTaskPool, Task, futures::check_ready},
 };
 
-use super::hide::{self, Hide, Made};
-use crate::{
-    ron_file::loaded,
-    skin::{Skin, SkinError, SkinFile, SkinMaps, diagnostics::Tally},
+use super::{
+    hide::Hide,
+    parts::Parts,
+    workshop::{Order, Stores, Wish, Workshop},
 };
-
-/// What entities with the same mesh and skin share.
-struct Order {
-    mesh: AssetId<Mesh>,
-    skin: Skin,
-    maps: Option<SkinMaps>,
-    hide: OnceLock<Result<Hide, SkinError>>,
-}
-
-impl Order {
-    fn is_for(&self, mesh: &Mesh3d, skin: &Skin, maps: Option<&SkinMaps>) -> bool {
-        self.mesh == mesh.id() && self.skin == *skin && self.maps.as_ref() == maps
-    }
-}
-
-type Job = Task<Result<Made, SkinError>>;
-
-#[derive(Resource, Default)]
-pub struct Workshop {
-    orders: Vec<(Arc<Order>, Option<Job>)>,
-    waiting: EntityHashSet,
-}
+use crate::skin::{Skin, SkinFile, SkinMaps, diagnostics::Tally};
 
 #[derive(Component, Default)]
 #[component(clone_behavior = Ignore)]
 pub struct Worn {
     shown: Option<Arc<Order>>,
-    awaited: Option<Arc<Order>>,
-    parts: Vec<Entity>,
+    /// The last that was ordered, whether or not it could be made.
+    latest: Option<Arc<Order>>,
+    is_awaited: bool,
+    pub parts: Parts,
 }
 
 impl Worn {
@@ -54,15 +31,14 @@ impl Worn {
 }
 
 pub fn shed(
-    removed: On<Remove, Skin>,
+    removed: On<Remove, (Skin, Mesh3d)>,
     mut commands: Commands,
-    worn: Query<&Worn, Allow<Disabled>>,
+    mut worn: Query<&mut Worn, Allow<Disabled>>,
 ) {
-    worn.get(removed.entity)
-        .into_iter()
-        .flat_map(|it| &it.parts)
-        .for_each(|it| commands.entity(*it).try_despawn());
-    commands.entity(removed.entity).try_remove::<Worn>();
+    if let Ok(mut worn) = worn.get_mut(removed.entity) {
+        worn.parts.despawn(&mut commands);
+        commands.entity(removed.entity).try_remove::<Worn>();
+    }
 }
 
 type Wearers<'a> = (
@@ -73,138 +49,57 @@ type Wearers<'a> = (
     Option<&'a SkinFile>,
     Option<&'a mut Worn>,
 );
-type Traits<'a> =
-    (Option<&'a SkinnedMesh>, Option<&'a RenderLayers>, Has<NotShadowCaster>, &'a GlobalTransform);
-type Restyled = Or<(Changed<SkinnedMesh>, Changed<RenderLayers>, Added<NotShadowCaster>)>;
-type Disturbed = (
-    With<Skin>,
-    Allow<Disabled>,
-    Or<(Changed<Skin>, Changed<Mesh3d>, Changed<SkinMaps>, Restyled)>,
-);
-
-#[derive(SystemParam)]
-pub struct Stores<'w> {
-    meshes: ResMut<'w, Assets<Mesh>>,
-    images: ResMut<'w, Assets<Image>>,
-    materials: ResMut<'w, Assets<StandardMaterial>>,
-    files: Res<'w, Assets<Skin>>,
-}
+type Disturbed =
+    (With<Skin>, Allow<Disabled>, Or<(Changed<Skin>, Changed<Mesh3d>, Changed<SkinMaps>)>);
 
 pub fn apply(
     mut commands: Commands,
-    (workshop, mut stores, mut tally): (ResMut<Workshop>, Stores, ResMut<Tally>),
-    (mut wearers, traits): (Query<Wearers, Allow<Disabled>>, Query<Traits, Allow<Disabled>>),
+    (mut workshop, mut stores, mut tally): (ResMut<Workshop>, Stores, ResMut<Tally>),
+    (mut wearers, mut waiting): (Query<Wearers, Allow<Disabled>>, Local<EntityHashSet>),
     (disturbed, mut lost_maps): (Query<Entity, Disturbed>, RemovedComponents<SkinMaps>),
-    mut mesh_events: MessageReader<AssetEvent<Mesh>>,
+    (mut mesh_events, server): (MessageReader<AssetEvent<Mesh>>, Res<AssetServer>),
 ) {
-    let Workshop { orders, waiting } = workshop.into_inner();
-    let (edited, mut due) = (loaded(&mut mesh_events), std::mem::take(waiting));
-    due.extend(disturbed.iter().chain(lost_maps.read()));
-    // A mesh that has changed since its skin was begun needs another.
-    let outdated = Vec::from_iter(
-        orders
-            .extract_if(.., |it| edited.contains(&it.0.mesh) && it.0.hide.get().is_some())
-            .map(|it| it.0.mesh),
-    );
-    due.extend(
-        wearers
-            .iter()
-            .take_while(|_| !outdated.is_empty())
-            .filter(|it| outdated.contains(&it.2.id()))
-            .map(|it| it.0.entity),
-    );
-    for (order, job) in orders.iter_mut() {
-        if let Some(made) = job.as_mut().and_then(check_ready) {
-            tally.background.add_nanoseconds(made.as_ref().map_or(0, |it| it.nanoseconds));
-            _ =
-                order.hide.set(made.map(|it| {
-                    it.store(&mut stores.meshes, &mut stores.images, &mut stores.materials)
-                }));
-            *job = None;
-        }
+    let edited = Vec::from_iter(mesh_events.read().filter_map(|it| match it {
+        AssetEvent::Modified { id } => Some(*id),
+        _ => None,
+    }));
+    waiting.extend(disturbed.iter().chain(lost_maps.read()));
+    if workshop.outdate(|it| edited.contains(&it)) {
+        waiting
+            .extend(wearers.iter().filter(|it| edited.contains(&it.2.id())).map(|it| it.0.entity));
     }
-    for &entity in &due {
-        let Ok((name, skin, mesh, maps, file, worn)) = wearers.get_mut(entity) else { continue };
-        let mut new = None;
-        let worn = worn.map_or_else(|| new.insert(Worn::default()), Mut::into_inner);
+    workshop.collect(&mut stores, &mut tally);
+    waiting.retain(|&entity| {
+        let Ok((name, skin, mesh, maps, file, worn)) = wearers.get_mut(entity) else {
+            return false;
+        };
+        let Some(mut worn) = worn else {
+            commands.entity(entity).try_insert(Worn::default());
+            return true;
+        };
+        let wish = Wish { mesh: mesh.id(), skin, maps: maps.copied() };
         // One job at a time, so that a slider that is dragged does not start one each frame.
-        if worn.awaited.is_none() {
-            worn.awaited = orders
-                .iter()
-                .map(|it| &it.0)
-                .find(|it| it.is_for(mesh, skin, maps))
-                .cloned()
-                .or_else(|| {
-                    let is_loading = file.is_some_and(|it| !stores.files.contains(&it.0))
-                        && *skin == Skin::default();
-                    let (source, copy, maps) = (
-                        stores.meshes.get(mesh).filter(|_| !is_loading)?.clone(),
-                        skin.clone(),
-                        maps.copied(),
-                    );
-                    let job = AsyncComputeTaskPool::get_or_init(default)
-                        .spawn(async move { hide::make(source, copy, maps) });
-                    orders.push((
-                        Arc::new(Order {
-                            mesh: mesh.id(),
-                            skin: skin.clone(),
-                            maps,
-                            hide: OnceLock::new(),
-                        }),
-                        Some(job),
-                    ));
-                    orders.last().map(|it| it.0.clone())
-                });
-        }
-        let finished = worn.awaited.take_if(|it| it.hide.get().is_some());
-        // An invalid skin may hold a NaN, and so never equal itself.
-        let is_final = finished.as_ref().is_some_and(|it| {
-            it.is_for(mesh, skin, maps) || it.skin.validate().is_err() && skin.validate().is_err()
-        });
-        waiting.extend((!is_final).then_some(entity));
-        match finished.as_ref().and_then(|it| it.hide.get()).zip(traits.get(entity).ok()) {
-            Some((Ok(hide), traits)) => {
-                worn.parts.drain(..).for_each(|it| commands.entity(it).try_despawn());
-                worn.parts.extend(
-                    (0..hide.levels.len())
-                        .map(|level| put_on(&mut commands, entity, hide, level, traits)),
-                );
-                worn.shown = finished;
+        if !worn.is_awaited {
+            if file.is_some_and(|it| server.load_state(&it.0).is_loading()) {
+                return true;
+            } else if worn.latest.as_ref().is_some_and(|it| it.is_for(wish)) {
+                return false;
             }
-            Some((Err(error), _)) if is_final => error!("the Skin of {name}: {error}"),
+            worn.latest = workshop.order(wish, &stores.meshes);
+        }
+        let Some(order) = worn.latest.clone() else {
+            return !server.load_state(mesh.id()).is_failed();
+        };
+        worn.is_awaited = order.hide.get().is_none();
+        match order.hide.get() {
+            Some(Ok(hide)) => {
+                worn.parts.replace(&mut commands, entity, hide);
+                worn.shown = Some(order.clone());
+            }
+            Some(Err(error)) if order.is_for(wish) => error!("the Skin of {name}: {error}"),
             _ => {}
         }
-        new.into_iter().for_each(|it| _ = commands.entity(entity).try_insert(it));
-    }
-    orders.retain(|it| Arc::strong_count(&it.0) > 1);
-    tally.cells = orders
-        .iter()
-        .filter_map(|it| it.0.hide.get()?.as_ref().ok())
-        .map(|it| it.arrows.len())
-        .sum();
+        worn.is_awaited || !order.is_for(wish)
+    });
     tally.waiting = waiting.len();
-}
-
-fn put_on(
-    commands: &mut Commands,
-    wearer: Entity,
-    hide: &Hide,
-    level: usize,
-    (joints, layers, is_shadowless, transform): (
-        Option<&SkinnedMesh>,
-        Option<&RenderLayers>,
-        bool,
-        &GlobalTransform,
-    ),
-) -> Entity {
-    let range = hide.range(level, transform.scale().abs().max_element());
-    let mut part = commands.spawn((
-        Mesh3d(hide.levels[level].clone()),
-        MeshMaterial3d(hide.material.clone()),
-        range,
-        ChildOf(wearer),
-    ));
-    joints.into_iter().for_each(|it| _ = part.insert((it.clone(), DynamicSkinnedMeshBounds)));
-    layers.into_iter().for_each(|it| _ = part.insert(it.clone()));
-    part.insert_if(NotShadowCaster, || is_shadowless).id()
 }

@@ -1,6 +1,6 @@
 //! Joins a mesh where it was only split for its UVs, and cuts it where cells must stop.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use bevy::math::{IVec3, Vec3};
 
@@ -16,12 +16,21 @@ const SHARPEST: f32 = 0.4;
 pub fn cut(domain: &SkinDomain) -> (Vec<[u32; 3]>, Vec<u32>) {
     let welded = weld(domain);
     let triangles = domain.triangles.iter().map(|it| it.map(|it| welded[it as usize]));
+    let (count, mut fronts) = (welded.len() as u32, HashSet::new());
+    // The back of a two-sided sheet gets vertices of its own.
+    let side = |corners: [u32; 3]| {
+        let first = (0..3).min_by_key(|it| corners[*it]).unwrap_or(0);
+        let [a, b, c] = [0, 1, 2].map(|it| corners[(first + it) % 3]);
+        fronts.insert([a, b, c]);
+        corners.map(|it| it + count * u32::from(fronts.contains(&[a, c, b])))
+    };
     let whole = Topology::new(
-        triangles.filter(|[a, b, c]| a != b && b != c && c != a).collect(),
-        welded.len(),
+        triangles.filter(|[a, b, c]| a != b && b != c && c != a).map(side).collect(),
+        2 * welded.len(),
     );
     let normal = |edge: u32| {
-        let [a, b, c] = whole.triangles[edge as usize / 3].map(|it| domain.points[it as usize]);
+        let [a, b, c] =
+            whole.triangles[edge as usize / 3].map(|it| domain.points[(it % count) as usize]);
         // A triangle with next to no area has no side, and makes no crease.
         Some((b - a).cross(c - a))
             .filter(|it| {
@@ -51,7 +60,7 @@ pub fn cut(domain: &SkinDomain) -> (Vec<[u32; 3]>, Vec<u32>) {
                 unvisited.extend(is_joined(arriving).then(|| whole.twin(arriving)));
             }
         }
-        originals.push(whole.tail(first));
+        originals.push(whole.tail(first) % count);
     }
     (corners.as_chunks().0.to_vec(), originals)
 }

@@ -12,6 +12,8 @@ use crate::skin::{
 
 /// The longest edge, as a share of a cell's narrow side.
 const LONGEST_EDGE: f32 = 0.5;
+/// Floats cannot place a cell that is a smaller share of its distance from the origin.
+const FINEST_SHARE: f32 = 4e-6;
 const MAX_TRIANGLES: usize = 24_000_000;
 /// The distance between the centres of hexagons that have an area of 1.
 const HEXAGON_SPACING: f32 = 1.074_57;
@@ -113,18 +115,31 @@ impl Draft<'_> {
             {
                 return Err(SkinError::TileTooSmall(spacing.max_element() * skin.cell_size / unit));
             }
+            if spacing.min_element() < FINEST_SHARE * place.point.abs().max_element() {
+                return Err(SkinError::BadSurface(
+                    "it lies too far from its origin for cells this small",
+                ));
+            }
             substrate.metrics.push(Metric {
                 normal: self.normals[vertex],
                 along: Vec3::ZERO,
                 spacing,
             });
         }
+        // A coarse triangle may have all its corners on the boundary, and large cells within.
+        let inland = match skin.size_field {
+            ScalarField::Boundary { far, .. } => unit * far,
+            _ => 0.0,
+        };
         let cells_on = |corners: &[u32; 3]| {
             let [a, b, c] = corners.map(|it| substrate.points[it as usize]);
             let largest = corners
                 .iter()
                 .map(|it| substrate.metrics[*it as usize].spacing.element_product())
                 .fold(0.0, f32::max);
+            let is_coarse =
+                substrate.offset(a, b).length().max(substrate.offset(a, c).length()) > inland;
+            let largest = if is_coarse { largest.max(inland * inland) } else { largest };
             f64::from(0.5 * substrate.offset(a, b).cross(substrate.offset(a, c)).length() / largest)
         };
         let cells = substrate.topology.triangles.iter().map(cells_on).sum::<f64>()
@@ -207,8 +222,12 @@ impl Draft<'_> {
                         * (x * half.x + y * half.y).dot(DOWNWARD).signum();
                 }
             }
-            let tangent =
-                |way: Vec3| way.normalize_or_zero().reject_from_normalized(normal).try_normalize();
+            // Rounding leaves a little of a direction that is square to the surface.
+            let tangent = |way: Vec3| {
+                Some(way.normalize_or_zero().reject_from_normalized(normal))
+                    .filter(|it| it.length() > 1e-3)
+                    .map(Vec3::normalize)
+            };
             let along =
                 tangent(skin.direction.at(&place, &settings[0])).or_else(|| tangent(Vec3::Z));
             substrate.metrics[vertex].along =

@@ -128,6 +128,11 @@ fn awkward_meshes_are_covered() {
         ("three faces on an edge", mesh_of(&square, &[0, 1, 2, 0, 2, 3, 0, 2, 5])),
         ("one face turned over", mesh_of(&square, &[0, 1, 2, 0, 3, 2])),
         ("joined at a point", mesh_of(&square, &[0, 1, 4, 4, 2, 3])),
+        (
+            "a floor, square to the direction",
+            Plane3d::default().mesh().size(2.0, 2.0).subdivisions(79).build(),
+        ),
+        ("two-sided", mesh_of(&square, &[0, 1, 2, 0, 2, 3, 0, 2, 1, 0, 3, 2])),
         ("a cube", Cuboid::default().into()),
         ("a cone", Cone::default().into()),
         ("a cylinder of slivers", Cylinder::new(0.2, 2.0).mesh().resolution(200).build()),
@@ -153,6 +158,10 @@ fn what_cannot_be_covered_is_refused_with_a_reason() {
         (on(&mesh_of(&triangle, &[0, 1, 7]), &plain).err(), "index"),
         (on(&mesh_of(&[[f32::NAN; 3]; 3], &[0, 1, 2]), &plain).err(), "not a number"),
         (on(&Segment3d::default().into(), &plain).err(), "not a list of triangles"),
+        (
+            on(&mesh_of(&triangle, &[0, 1, 2]).translated_by(Vec3::splat(9e5)), &plain).err(),
+            "too far",
+        ),
         (on(&Sphere::new(1e-3).into(), &plain).err(), "too small"),
         (on(&mesh_of(&triangle, &[0, 1, 2]), &plain).and_then(|it| it.bake(64)).err(), "UVs"),
         (SkinDomain::polygon(&[Vec2::ZERO, Vec2::ONE, Vec2::X, Vec2::Y], &[], &[]).err(), "cross"),
