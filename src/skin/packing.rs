@@ -24,7 +24,7 @@ const TIME_STEP: f32 = 0.42;
 const DAMPING: f32 = 0.8;
 /// In stable distances: a cell is removed below the first, and added where none is within the second.
 const CROWDED: f32 = 0.66;
-const ROOMY: f32 = 0.77;
+const ROOMY: f32 = 0.75;
 /// It ends once no cell moves this many stable distances in a step.
 const STILL: f32 = 2e-3;
 

@@ -114,10 +114,17 @@ impl Recipe {
 
     /// Applies the settings that can change without a rebuild.
     fn tune(&self, ground: &mut Ground) {
+        let slips_alike = |(a, b): (&Soil, &Soil)| {
+            (a.density, a.strength, a.slip) == (b.density, b.strength, b.slip)
+        };
+        let is_as_strong =
+            ground.surface.soils.soils.iter().zip(&self.soils.soils).all(slips_alike);
         ground.surface.soils.soils.clone_from(&self.soils.soils);
         ground.surface.tracks.budget = self.terrain.memory_budget;
-        let (earth, bed) = ground.earth();
-        earth.follow_soils(bed);
+        if !is_as_strong {
+            let (earth, bed) = ground.earth();
+            earth.follow_soils(bed);
+        }
     }
 }
 

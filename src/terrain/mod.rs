@@ -94,6 +94,8 @@ impl Plugin for TerrainPlugin {
             .register_type::<Imprinter>()
             .register_type::<Blade>()
             .register_type::<Bucket>()
+            .register_type::<BucketLoad>()
+            .register_type::<SoilResistance>()
             .register_required_components::<Terrain, Placement>()
             .add_message::<TerrainContact>()
             .add_observer(building::drop_ground)

@@ -1,6 +1,9 @@
 //! Splits edges until each is short beside the cells around it, and works out the fields.
 
-use bevy::math::{Mat3, Vec2, Vec3};
+use bevy::math::{
+    Mat3, Vec2, Vec3,
+    primitives::{Measured2d, Triangle3d},
+};
 
 use super::{Metric, NONE, Substrate, Topology, boundary, cutting, shortest, vertex_normals};
 use crate::skin::{
@@ -14,6 +17,8 @@ use crate::skin::{
 const LONGEST_EDGE: f32 = 0.5;
 /// Floats cannot place a cell that is a smaller share of its distance from the origin.
 const FINEST_SHARE: f32 = 4e-6;
+/// The cosine between two normals that can be blended.
+const ALIKE: f32 = 0.8;
 const MAX_TRIANGLES: usize = 24_000_000;
 /// The distance between the centres of hexagons that have an area of 1.
 const HEXAGON_SPACING: f32 = 1.074_57;
@@ -84,15 +89,19 @@ impl Substrate {
 impl Draft<'_> {
     fn measure_bends(&mut self) {
         let Substrate { points, topology, curvatures, .. } = &mut self.substrate;
-        for (vertex, (point, normal)) in (0..).zip(points.iter().zip(&self.normals)) {
-            let change = |it: &u32| {
-                (self.normals[*it as usize] - *normal)
-                    / points[*it as usize].distance(*point).max(1e-12)
-            };
-            let changes = topology.neighbours(vertex).iter().map(change);
-            curvatures.push(changes.clone().map(Vec3::length).fold(0.0, f32::max));
-            self.bends
-                .push(changes.map(|it| Mat3::from_cols(it * it.x, it * it.y, it * it.z)).sum());
+        (*curvatures, self.bends) = (vec![0.0; points.len()], vec![Mat3::ZERO; points.len()]);
+        for corners in topology.triangles.iter().map(|it| it.map(|it| it as usize)) {
+            let area = Triangle3d { vertices: corners.map(|it| points[it]) }.area();
+            for (from, to) in [0, 1, 2].map(|it| (corners[it], corners[(it + 1) % 3])) {
+                let change = (self.normals[to] - self.normals[from])
+                    / points[to].distance(points[from]).max(1e-12);
+                let bend =
+                    Mat3::from_cols(change * change.x, change * change.y, change * change.z) * area;
+                for end in [from, to] {
+                    curvatures[end] = curvatures[end].max(change.length());
+                    self.bends[end] += bend;
+                }
+            }
         }
     }
 
@@ -165,8 +174,18 @@ impl Draft<'_> {
                     .for_each(|it| *it = points.len() as u32);
                 let middle = points[a] + 0.5 * offset;
                 points.push(period.map_or(middle, |it| middle.rem_euclid(Vec3::splat(it))));
-                self.normals
-                    .push((self.normals[a] + self.normals[b]).normalize_or(self.normals[a]));
+                let mut normal = self.normals[a] + self.normals[b];
+                // At the tip of a cone the normal is like that of none of the faces.
+                if self.normals[a].dot(self.normals[b]) < ALIKE {
+                    let faces = [edge, topology.twin(edge)]
+                        .into_iter()
+                        .filter_map(|it| topology.triangles.get(it as usize / 3));
+                    normal = faces
+                        .map(|it| it.map(|it| points[it as usize]))
+                        .map(|[a, b, c]| (b - a).cross(c - a).normalize_or_zero())
+                        .sum();
+                }
+                self.normals.push(normal.normalize_or(self.normals[a]));
                 self.bends.push(0.5 * (self.bends[a] + self.bends[b]));
                 curvatures.push(0.5 * (curvatures[a] + curvatures[b]));
                 influences

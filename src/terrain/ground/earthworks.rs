@@ -19,7 +19,7 @@ impl Surface {
 }
 
 /// Each edit is seen at once, and its slopes slip over the following moments. None goes below the
-/// hard base. An edit of over 2²² posts is refused.
+/// hard base. An edit of over 2²⁴ columns is refused.
 impl Ground {
     /// Lowers a plot by `depth` metres, up to 100.
     pub fn dig(&mut self, plot: Plot, depth: f32) -> Result<SoilMoved, InvalidSetting> {

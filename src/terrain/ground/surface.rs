@@ -86,6 +86,12 @@ impl Surface {
         depths.fold(-to_metres(self.tracks.fall), f32::max)
     }
 
+    /// No heap is higher than this. It grows in steps, so that bounds are seldom remade.
+    #[cfg(any(feature = "physics", feature = "render"))]
+    pub fn headroom(&self) -> f32 {
+        ((to_metres(self.tracks.rise) + 1.5) as u32).next_power_of_two() as f32
+    }
+
     /// Whether any ground could lie inside a sphere or above it. Quick, and errs towards yes.
     pub fn may_reach(&self, centre: Vec3, radius: f32) -> bool {
         let bottom = centre.y - radius - to_metres(self.tracks.rise);

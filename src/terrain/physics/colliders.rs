@@ -26,6 +26,8 @@ const MAX_FOOTING: f32 = 4.0;
 #[derive(Default)]
 pub(super) struct Colliders {
     whole: Option<ColliderHandle>,
+    /// What its bounds allow for.
+    headroom: f32,
     footings: HashMap<Entity, Footing>,
 }
 
@@ -76,7 +78,8 @@ pub(super) fn keep_up(
         let changed = whole.is_none_or(|it| it.collision_groups() != groups)
             || recipe.is_changed()
             || placement.is_changed();
-        if changed {
+        let headroom = built.0.read().surface.headroom();
+        if std::mem::replace(&mut coupling.colliders.headroom, headroom) != headroom || changed {
             coupling.colliders.whole =
                 Some(set(&mut world, coupling.colliders.whole, GroundShape::whole(&built.0)));
             coupling.wake_all(&mut world);

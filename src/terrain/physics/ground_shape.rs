@@ -31,8 +31,6 @@ const SQUARE: f32 = 0.08;
 const BRANCHING: i32 = 4;
 /// Far beyond any terrain, in metres.
 const DECOY_DISTANCE: f32 = 1e6;
-/// Room above the undisturbed ground for soil that is yet to be heaped, in metres.
-const HEADROOM: f32 = 4.0;
 
 #[derive(Clone, Copy)]
 enum Part {
@@ -80,7 +78,7 @@ impl GroundShape {
         let low = surface.base.lowest - surface.deepest();
         let bounds = Aabb::new(
             Vec3::new(-half.x, low, -half.y),
-            Vec3::new(half.x, surface.base.highest + HEADROOM, half.y),
+            Vec3::new(half.x, surface.base.highest + surface.headroom(), half.y),
         );
         let rod = Aabb::from_half_extents(
             Vec3::new(0.0, 1.0, 1.0) * DECOY_DISTANCE,

@@ -1,7 +1,10 @@
 //! Before Rapier's step: has the soil push back on blades and buckets, and loads weigh on them.
 
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
-use bevy_rapier3d::{prelude::*, rapier::dynamics::RigidBody as RawBody};
+use bevy_rapier3d::{
+    prelude::*,
+    rapier::dynamics::{RigidBody as RawBody, RigidBodyHandle},
+};
 
 use super::{
     coupling::{Coupling, RapierWorld},
@@ -12,7 +15,7 @@ use super::{
 use crate::{
     rapier_step::Clock,
     terrain::{
-        BucketLoad, SoilResistance,
+        Bucket, BucketLoad, SoilResistance,
         ground::{
             earth::resistance::Thrust,
             reaction::{DRIVES, Drive, Motor},
@@ -28,16 +31,19 @@ const BACKING_SPEED: f32 = 1e-4;
 /// What ties a tool's body to the ground.
 pub(super) struct Hitch {
     world: Entity,
+    body: RigidBodyHandle,
     motors: Motors,
     /// The load when it last woke the body.
     mass: f32,
     is_used: bool,
 }
 
+type Tool<'a> =
+    (Entity, &'a SoilResistance, &'a GlobalTransform, Option<(&'a BucketLoad, &'a Bucket)>);
 type Bodies<'a> = (&'a RapierRigidBodyHandle, &'a RapierContextEntityLink, &'a GlobalTransform);
 
 pub(super) fn resist(
-    tools: Query<(Entity, &SoilResistance, &GlobalTransform, Option<&BucketLoad>)>,
+    tools: Query<Tool>,
     (parents, bodies): (Query<&ChildOf>, Query<Bodies>),
     (couplings, mut worlds): (Query<&Coupling>, Query<RapierWorld>),
     (mut hitches, mut rigs): (Local<EntityHashMap<Hitch>>, Local<Rigs>),
@@ -56,9 +62,10 @@ pub(super) fn resist(
         if !world.bodies.bodies.get(handle.0).is_some_and(RawBody::is_dynamic) {
             continue;
         }
-        let blank = || Hitch { world: link.0, motors: default(), mass: 0.0, is_used: true };
+        let blank =
+            || Hitch { world: link.0, body: handle.0, motors: default(), mass: 0.0, is_used: true };
         let hitch = hitches.entry(tool).or_insert_with(blank);
-        hitch.is_used = hitch.world == link.0;
+        hitch.is_used = (hitch.world, hitch.body) == (link.0, handle.0);
         let Some((_, step)) = clock.step(world.config, world.lag).filter(|_| hitch.is_used) else {
             continue;
         };
@@ -67,6 +74,7 @@ pub(super) fn resist(
             / (world.simulation.integration_parameters.num_solver_iterations + rig.extra_substeps)
                 .max(1) as f32;
         let (gravity, body) = (world.config.gravity, &mut world.bodies.bodies[handle.0]);
+        let load = load.map(|it| it.0);
         let mass = load.map_or(0.0, BucketLoad::mass);
         if (mass - hitch.mass).abs() > 1e-3 * rig.mass {
             hitch.mass = mass;

@@ -32,8 +32,6 @@ use crate::terrain::{
 const MAX_EYES: usize = 8;
 /// The frame texture holds the terrain's place, its heading and the count of eyes, then the eyes.
 pub(super) const FRAME_TEXELS: usize = 2 + MAX_EYES;
-/// Room in a node's bounds for soil heaped above the undisturbed ground, in metres.
-const HEADROOM: f32 = 1.0;
 
 pub(super) struct Nodes {
     mesh: Handle<Mesh>,
@@ -41,6 +39,8 @@ pub(super) struct Nodes {
     frame: Handle<Image>,
     pub pages: Pages,
     eyes: Vec<Vec3>,
+    /// What the bounds of the nodes allow for.
+    headroom: f32,
     selected: Vec<Node>,
     shown: HashMap<Node, Shown>,
 }
@@ -72,6 +72,7 @@ impl Nodes {
             frame,
             pages: default(),
             eyes: default(),
+            headroom: 0.0,
             selected: default(),
             shown: default(),
         }
@@ -119,7 +120,7 @@ fn place(node: Node, surface: &Surface) -> impl Bundle + use<> {
     let (low, high) = surface.base.range(corner, corner + width);
     let bounds = Aabb::from_min_max(
         Vec3::Y * (low - surface.deepest()),
-        Vec3::new(width, high + HEADROOM, width),
+        Vec3::new(width, high + surface.headroom(), width),
     );
     (Transform::from_xyz(corner.x, 0.0, corner.y), bounds, NoAutoAabb)
 }
@@ -143,6 +144,11 @@ pub(super) fn select(
             eye.is_finite().then_some(eye)
         });
         let eyes: Vec<_> = eyes.take(MAX_EYES).collect();
+        if std::mem::replace(&mut nodes.headroom, surface.headroom()) != nodes.headroom {
+            nodes.shown.iter().for_each(|(node, shown)| {
+                _ = commands.entity(shown.entity).try_insert(place(*node, surface))
+            });
+        }
         if eyes != nodes.eyes || nodes.pages.wants_slots || nodes.shown.is_empty() {
             nodes.eyes = eyes;
             nodes.reselect(&mut commands, (*root, layers), surface, &mut atlas);

@@ -16,7 +16,7 @@ use crate::terrain::ground::earth::{
 /// The rake of the lip itself, on a level floor.
 const LIP_RAKE: f32 = 0.35;
 /// Seconds over which the load feels an acceleration, and the most that it feels, in m/s².
-const JOLT_TIME: f32 = 0.25;
+const JOLT_TIME: f32 = 0.18;
 const MAX_JOLT: f32 = 8.0;
 /// A spill falls as clods of about this many m³, or as this many clods.
 const CLOD_VOLUME: f64 = 1.5e-4;
@@ -42,8 +42,9 @@ impl Bucket {
         let is_open = forward.xz().dot(to.ahead) > 0.7;
         if is_open && chip.iter().any(|it| *it > 0) {
             let at = to.middle.xz();
-            load.load.mix_in(&bed.soils.at(at), volumes.iter().sum());
+            let before = load.load.volume();
             load.load.fill(&mut volumes, (to.middle - from.middle).dot(forward));
+            load.load.mix_in(&bed.soils.at(at), load.load.volume() - before);
             (load.soil_index, load.rested_under) = (bed.soils.index_at(at) as u8, None);
             chip = volumes.map(|it| earth.ticks_of(it));
         }
@@ -70,7 +71,9 @@ impl BucketLoad {
         let [from, to] = poses.map(|it| it * (Vec3::Z * self.load.size.z / 2.0));
         let velocity =
             Some((to - from) / seconds).filter(|it| it.length() < 120.0).unwrap_or(self.velocity);
+        // Physics that steps less often than the frames makes the velocity stutter, so both are smoothed.
         let share = 1.0 - ops::exp(-seconds / JOLT_TIME);
+        let velocity = self.velocity.lerp(velocity, share);
         self.acceleration = self
             .acceleration
             .lerp((velocity - self.velocity) / seconds, share)
@@ -79,9 +82,10 @@ impl BucketLoad {
     }
 
     /// Catches what falls into it.
-    pub(super) fn catch(&mut self, site: &mut Site, pose: Isometry3d, seconds: f32) {
+    pub(super) fn catch(&mut self, site: &mut Site, pose: Isometry3d) {
         let (to_bucket, (earth, bed)) = (pose.inverse(), site.ground.earth());
         let (mut caught, is_upright) = (0.0, (pose.rotation * Vec3::Y).y > 0.0);
+        let seconds = earth.last_flight;
         earth.clods.retain(|clod| {
             let point = to_bucket * clod.position;
             let depths = |cell: &IVec2| {

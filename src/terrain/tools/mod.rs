@@ -19,7 +19,7 @@ use crate::{
 ///
 /// The entity's origin is the middle of the cutting edge, which lies along x. It faces −z, and
 /// drags soil when it backs up too. If the entity or one above it is a dynamic body, the soil
-/// pushes back on that. The entity's own collider, if it has one, ignores the terrain.
+/// pushes back on that. The entity itself ignores the terrain, so make it a child of its machine.
 #[derive(Component, Reflect, Debug, Clone, Copy, PartialEq)]
 #[reflect(Component, Default)]
 #[require(Transform, SoilResistance)]
@@ -59,7 +59,7 @@ impl Default for Blade {
 ///
 /// The entity's origin is the middle of the lip, which lies along x and cuts toward −z. The floor
 /// runs back along +z. If the entity or one above it is a dynamic body, that bears the load and the
-/// cutting. The entity's own collider, if it has one, ignores the terrain.
+/// cutting. The entity itself ignores the terrain, so make it a child of its machine.
 #[derive(Component, Reflect, Debug, Clone, Copy, PartialEq)]
 #[reflect(Component, Default)]
 #[require(Transform, SoilResistance, BucketLoad)]
@@ -95,7 +95,8 @@ impl Default for Bucket {
 }
 
 /// What the soil does to a [`Blade`] or a [`Bucket`].
-#[derive(Component, Debug, Clone, Default)]
+#[derive(Component, Reflect, Debug, Clone, Default)]
+#[reflect(opaque, Component, Default)]
 pub struct SoilResistance {
     /// In world space: against going ahead, and against backing up.
     pub(super) thrusts: [[Thrust; 2]; 2],
@@ -111,7 +112,8 @@ impl SoilResistance {
 }
 
 /// The soil in a [`Bucket`]. It is lost if the entity is despawned.
-#[derive(Component, Debug, Clone)]
+#[derive(Component, Reflect, Debug, Clone)]
+#[reflect(opaque, Component, Default)]
 pub struct BucketLoad {
     pub(super) load: Load,
     /// Counts its changes.

@@ -80,7 +80,7 @@ pub(crate) fn work(
                 }
                 let (dam, resistance) = bucket.dig(&mut load, site, poses);
                 load.feel_motion(shift.poses, seconds);
-                load.catch(site, poses[1], seconds.min(MAX_ADVANCE));
+                load.catch(site, poses[1]);
                 load.settle(site, poses[1], dam, seconds.min(MAX_ADVANCE));
                 thrusts[0] = resistance;
             }

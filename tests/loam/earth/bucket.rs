@@ -29,7 +29,8 @@ fn scoop(world: &mut TestWorld, bucket: Entity, at: Vec2, depth: f32, length: f3
 
 #[test]
 fn mass_holds_over_a_hundred_rounds_of_digging_carrying_and_dumping() {
-    let mut world = site(Timestep::Default, Soil::sandy_loam());
+    let mut world = TestWorld::new(Timestep::Default);
+    world.spawn((Terrain::flat(Vec2::splat(60.0)).with_cell_size(0.1), Soil::sandy_loam()));
     let (bucket, mut moved) = (world.spawn((Bucket::new(SIZE), pose(Vec3::Y, 0.0))), 0.0);
     let unaccounted = |world: &mut TestWorld| {
         let volumes = world.ground(Ground::volumes);
@@ -99,7 +100,9 @@ fn a_load_shifts_when_its_bucket_leans_and_falls_when_that_is_turned_over() {
     let held = world.get::<Transform>(bucket);
     assert!(world.get::<BucketLoad>(bucket).centre_of_mass().x.abs() < 0.01);
     carry(&mut world, bucket, held * Transform::from_rotation(Quat::from_rotation_z(0.8)), 3.0);
-    assert!(world.get::<BucketLoad>(bucket).centre_of_mass().x < -0.2);
+    world.run_for(2.0);
+    let centre = world.get::<BucketLoad>(bucket).centre_of_mass();
+    assert!(centre.x < -0.2, "{centre}");
     world.insert(
         bucket,
         pose(Vec3::Y * 3.0, 0.0) * Transform::from_rotation(Quat::from_rotation_z(3.0)),

@@ -48,11 +48,12 @@ fn bad_edits_are_refused_and_change_nothing() {
         (ground.dig(disc, f32::NAN), "depth"),
         (ground.crater(disc, -1.0), "depth"),
         (ground.pile(disc, f32::INFINITY), "volume"),
-        (ground.pile(disc, 9e5), "the height of the pile"),
+        (ground.pile(disc, 9e5), "volume"),
+        (ground.pile(disc, 5000.0), "the height of the pile"),
         (ground.flatten(disc, 1e9), "height"),
         (ground.dig(Plot::disc(Vec2::NAN, 1.0), 1.0), "plot"),
         (ground.dig(Plot::disc(Vec2::ZERO, 0.0), 1.0), "radius"),
-        (ground.dig(Plot::disc(Vec2::ZERO, 1000.0), 1.0), "the posts under the plot"),
+        (ground.dig(Plot::disc(Vec2::ZERO, 80.0), 1.0), "the columns under the plot"),
     ] {
         assert_eq!(result.unwrap_err().name(), name);
     }
@@ -69,7 +70,8 @@ fn soil_stays_on_the_terrain_and_earthworks_never_fade() {
     come_to_rest(&mut ground);
     (0..600).for_each(|_| ground.advance(1.0 / 60.0));
     assert_within((ground.volumes().earthworks - before) as f32, 1.0, 1e-6, "the soil");
-    assert!(height(&ground, 0.0, 0.0) == -0.5 && height(&ground, 5.9, 5.9) > 0.3);
+    let (floor, heap) = (height(&ground, 0.0, 0.0), height(&ground, 5.9, 5.9));
+    assert!(floor == -0.5 && heap > 0.3, "{floor}, {heap}");
 }
 
 #[test]
@@ -101,6 +103,19 @@ fn a_sleeping_body_wakes_and_goes_with_ground_that_gives_way() {
         assert!(at.y < -0.3 && at.x < 1.2 && (at.y - beside).abs() < 0.3, "{at} over {beside}");
         assert!(world.get::<Sleeping>(far).sleeping);
     }
+}
+
+#[test]
+fn a_body_that_is_buried_and_dug_out_is_where_it_was() {
+    let mut world = site(Timestep::Default, Soil::loam());
+    let chest = world.body(Collider::cuboid(0.3, 0.2, 0.3), 60.0, Vec3::Y * 0.2);
+    world.run_for(3.0);
+    let before = world.position(chest);
+    edit(&mut world, |it| it.pile(Plot::disc(Vec2::ZERO, 1.5), 2.0).unwrap());
+    world.run_for(2.0);
+    edit(&mut world, |it| it.flatten(Plot::disc(Vec2::ZERO, 3.0), 0.0).unwrap());
+    world.run_for(2.0);
+    assert!(world.position(chest).distance(before) < 0.02, "{}", world.position(chest));
 }
 
 #[test]

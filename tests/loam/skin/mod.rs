@@ -24,11 +24,10 @@ pub fn sides(cell: &Cell) -> impl Iterator<Item = (Vec3, Vec3)> {
     cell.corners().zip(cell.corners().cycle().skip(1))
 }
 
-/// Seen along its normal. It is negative if the cell is turned over.
+/// Of the fan about its centre. A part that is turned over counts against it.
 pub fn area(cell: &Cell) -> f32 {
-    sides(cell)
-        .map(|(a, b)| 0.5 * (a - cell.centre()).cross(b - cell.centre()).dot(cell.normal()))
-        .sum()
+    let fan = sides(cell).map(|(a, b)| 0.5 * (a - cell.centre()).cross(b - cell.centre()));
+    fan.map(|it| it.length().copysign(it.dot(cell.normal()))).sum()
 }
 
 /// Seen from +z.

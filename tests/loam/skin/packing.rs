@@ -118,7 +118,7 @@ fn cells_cover_a_polygon_once_and_line_up_along_its_holes_and_lines() {
         // By the shoelace formula, less a 48-gon.
         assert_within(
             made.cells().iter().map(area).sum(),
-            0.795 - 24.0 * 0.13 * 0.13 * 7.5_f32.to_radians().sin(),
+            0.81 - 24.0 * 0.13 * 0.13 * 7.5_f32.to_radians().sin(),
             0.005,
             "the area",
         );

@@ -95,6 +95,8 @@ pub(super) struct Block {
     pub restless: Area,
     /// What the last pass changed, until the earth takes note.
     pub flowed: Area,
+    /// The passes in a row in which its spoil has only trickled.
+    pub trickled: u32,
     pub unshown: Area,
     /// Whether it has changed since its slopes were tested.
     pub is_suspect: bool,
@@ -115,6 +117,7 @@ impl Block {
             flux: None,
             restless: Area::EMPTY,
             flowed: Area::EMPTY,
+            trickled: 0,
             unshown: Area::EMPTY,
             is_suspect: false,
         };
@@ -155,7 +158,7 @@ impl Block {
             if post != before {
                 let Planes { firm, spoil, height, .. } = &mut *self.planes;
                 (firm[index], spoil[index], height[index]) = (post.firm, post.spoil, post.height());
-                changed = changed.union(Area::new(at, IVec2::ONE));
+                (changed, self.trickled) = (changed.union(Area::new(at, IVec2::ONE)), 0);
             }
         }
         changed

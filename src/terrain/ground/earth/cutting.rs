@@ -54,6 +54,12 @@ impl Edge {
         Area::between(middle - half, middle + half, spacing)
     }
 
+    /// Wholly under the hard base, where it leaves the ground be.
+    pub fn is_in_cellar(&self, bed: Bed) -> bool {
+        let at = self.middle.xz();
+        bed.base.height(at) - bed.soils.at(at).depth > self.middle.y + self.height.min(2.0) + 0.5
+    }
+
     /// The posts that it is passing through lie behind this.
     pub fn wall(&self, spacing: f32) -> Wall {
         let middle = self.middle + (self.ahead * spacing / 2.0).extend(0.0).xzy();
@@ -68,7 +74,7 @@ impl Earth {
         let depth = |it: Vec3| {
             let at = it.xz() + edge.ahead * self.spacing;
             let height = to_metres(self.post(bed, self.post_near(at)).height());
-            if bed.base.contains(at) { height - it.y } else { 0.0 }
+            if bed.base.contains(at) && !edge.is_in_cellar(bed) { height - it.y } else { 0.0 }
         };
         points.into_iter().map(depth).fold(0.0, f32::max)
     }
@@ -99,9 +105,8 @@ impl Earth {
         };
         let is_bitten =
             |at: IVec2| bite(at).is_some_and(|it| to_metres(self.post(bed, at).height()) > it.1);
-        let is_in_cellar = bed.base.height(to.middle.xz()) - bed.soils.at(to.middle.xz()).depth
-            > to.middle.y + to.height.min(5.0) + 0.5;
-        if is_in_cellar || !area.points().any(is_bitten) {
+
+        if to.is_in_cellar(bed) || !area.points().any(is_bitten) {
             return chip;
         }
         let mut soils = SoilCursor::new(bed.soils, spacing);

@@ -14,7 +14,8 @@ use crate::{
     },
 };
 
-const MAX_POSTS: f32 = 4_194_304.0;
+/// Each takes 16 bytes until it has lain still.
+const MAX_COLUMNS: f32 = 16_777_216.0;
 const MAX_DEPTH: f32 = 100.0;
 /// A crater's spoil falls within this many of its radii.
 const EJECTA_REACH: f32 = 2.0;
@@ -93,7 +94,10 @@ impl Earth {
             spacing + radius * if matches!(edit, Edit::Crater { .. }) { EJECTA_REACH } else { 1.0 };
         let area = Area::between(from.min(to) - reach, from.max(to) + reach, spacing)
             .intersect(self.extent);
-        check("the posts under the plot", area.len() as f32, 0.0..=MAX_POSTS)?;
+        let cell = spacing / (1 << self.shift) as f32;
+        let under = (area.len() as f32 * spacing * spacing)
+            .min(2.0 * reach * (from.distance(to) + 2.0 * reach));
+        check("the columns under the plot", under / (cell * cell), 0.0..=MAX_COLUMNS)?;
         let out = |at: IVec2| plot.distance(at.as_vec2() * spacing) / radius;
         let cover = |at: IVec2| ((1.0 - out(at)) * radius / spacing + 0.5).clamp(0.0, 1.0);
         let dome = |at: IVec2| (1.0 - out(at).powi(2)).max(0.0);
@@ -103,6 +107,8 @@ impl Earth {
                 self.reshape(bed, area, |at, post| (height - to_metres(post.height())) * cover(at))
             }
             Edit::Pile { volume } => {
+                // A heap is about six tenths of the cube of its radius.
+                check("volume", volume, 0.0..=0.6 * (MAX_COLUMNS.sqrt() * cell / 2.0).powi(3))?;
                 let weight: f32 = area.points().map(dome).sum();
                 check(
                     "the height of the pile",

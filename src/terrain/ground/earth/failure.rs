@@ -26,9 +26,9 @@ const BLOCKS_A_BATCH: usize = 16;
 /// The longest slope that is seen whole, in posts.
 const MAX_RUN: u16 = 2048;
 /// How much steeper than the undisturbed ground a slope may be made before it is in doubt.
-const SLACK: f32 = 0.1;
+const SLACK: f32 = 0.2;
 /// A wedge that is thinner than this share of the spacing is left.
-const THINNEST: f32 = 0.01;
+const THINNEST: f32 = 0.025;
 
 /// The soil above a plane that rises from a toe.
 #[derive(Clone, Copy)]

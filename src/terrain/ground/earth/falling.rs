@@ -42,7 +42,7 @@ impl Earth {
             }
             is_flying
         });
-        self.clods = clods;
+        (self.clods, self.last_flight) = (clods, seconds);
     }
 
     /// Whole ticks, with the rest kept for the next time.

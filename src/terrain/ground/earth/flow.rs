@@ -34,6 +34,11 @@ const SHEAR_RATE: f32 = 10.0;
 /// The depth of the layer as it starts, in spacings, and the most that it reaches, in metres.
 const FIRST_DEPTH: f32 = 0.5;
 const MAX_DEPTH: f32 = 0.5;
+/// Ticks that each flux loses in a pass, so that the last creep ends.
+const CREEP: f32 = 0.3;
+/// A block in which no flux is above this many ticks comes to rest after this many passes.
+const TRICKLE: Ticks = 12;
+const LONGEST_TRICKLE: u32 = 45;
 /// The square of the posts that a wave may cross in a pass.
 const COURANT: f32 = 0.22;
 
@@ -127,7 +132,11 @@ impl Flow {
         for at in 0..earth.awake.len() {
             let index = earth.awake[at];
             let flowed = std::mem::take(&mut earth.blocks[index].flowed);
-            earth.note_change(bed, index, flowed);
+            if earth.blocks[index].trickled < LONGEST_TRICKLE {
+                earth.note_change(bed, index, flowed);
+            } else {
+                earth.note_unshown(index, flowed);
+            }
         }
     }
 
@@ -198,16 +207,20 @@ fn accelerate(around: &Surroundings, repose: &[f32], law: &Law, rows: [usize; 2]
             let (repose, mut after) = (row(repose, z * SIDE), [0; SIDE]);
             for x in 0..SIDE {
                 let slope = (here[x] - there[x]) as f32 * law.per_spacing;
-                let cross_fall = (left.0[x] - right.0[x]) as f32 + (left.1[x] - right.1[x]) as f32;
-                let cross_slope = 0.25 * cross_fall * law.per_spacing;
+                let falls = [
+                    (left.0[x] - here[x]) as f32 + (left.1[x] - there[x]) as f32,
+                    (here[x] - right.0[x]) as f32 + (there[x] - right.1[x]) as f32,
+                ];
+
                 let along = before[x] as f32;
                 let across = 0.25 * (near.0[x] + near.1[x] + far.0[x] + far.1[x]) as f32;
+                let sides = [0.5 * law.per_spacing * falls[0], 0.5 * law.per_spacing * falls[1]];
+                let cross_slope = cross_slope(sides, repose[x], across);
                 let (given, taken) = (spoil.0[x] as f32, spoil.1[x] as f32);
 
                 let depth = law.first_depth
                     + ((along * along + across * across).sqrt() * law.deepening).sqrt();
-                let pull = law.pull
-                    * least(least(depth, law.max_depth), if slope > 0.0 { given } else { taken });
+                let pull = law.pull * least(depth, law.max_depth);
                 let (along, across) = (along + pull * slope, across + pull * cross_slope);
                 let size = (along * along + across * across).sqrt() + 1e-9;
                 let is_steep = slope * slope + cross_slope * cross_slope > repose[x] * repose[x];
@@ -215,7 +228,7 @@ fn accelerate(around: &Surroundings, repose: &[f32], law: &Law, rows: [usize; 2]
                     (size - pull * repose[x]) * if is_steep { law.kept[0] } else { law.kept[1] };
                 // A post has four sides, and must not give more than it has.
                 let most = least(0.24 * if along > 0.0 { given } else { taken }, 4e6);
-                let amount = least(left_over, most) * along.abs() / size - 0.5;
+                let amount = least(left_over, most) * along.abs() / size - 0.5 - CREEP;
                 // Adding 2²³ leaves the amount in the low bits, without a cast's slow checks.
                 let whole = (-least(-amount, 0.0) + 8_388_608.0).to_bits() as Ticks & 0x7f_ffff;
                 after[x] = if along > 0.0 { whole } else { -whole };
@@ -223,6 +236,17 @@ fn accelerate(around: &Surroundings, repose: &[f32], law: &Law, rows: [usize; 2]
             flux[axis][z * SIDE..][..SIDE].copy_from_slice(&after);
         }
     }
+}
+
+/// From the slopes to either side. A wall or a cliff must not use up the friction of the soil that
+/// lies along it. It shows as a kink, or as a slope too steep for spoil on which none is flowing.
+#[inline(always)]
+fn cross_slope([left, right]: [f32; 2], repose: f32, flux: f32) -> f32 {
+    const KINK: f32 = 0.2;
+    let gentler = if left.abs() < right.abs() { left } else { right };
+    let at_kink = if left * right > 0.0 { gentler } else { 0.0 };
+    let slope = if (left - right).abs() < KINK { 0.5 * (left + right) } else { at_kink };
+    if (slope.abs() < repose + 0.02) | (flux * slope > 2.0) { slope } else { 0.0 }
 }
 
 /// One instruction, where `f32::min` takes three to look for NaN.
@@ -254,6 +278,12 @@ fn move_spoil(block: &mut Block, inflow: &mut Inflow) {
         }
         rows |= u32::from(any != 0) << z;
     }
+    let fastest = flux
+        .as_flattened()
+        .iter()
+        .chain(inflow.as_flattened())
+        .fold(0, |most, it| it.abs().max(most));
+    block.trickled = if fastest > TRICKLE { 0 } else { block.trickled.saturating_add(1) };
     if rows != 0 {
         let columns = (0..SIDE).fold(0_u32, |all, x| all | u32::from(columns[x] != 0) << x);
         let bits = |count: fn(u32) -> u32| IVec2::new(count(columns) as i32, count(rows) as i32);

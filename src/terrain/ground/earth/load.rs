@@ -92,10 +92,10 @@ impl Load {
         (cell.cmpge(IVec2::ZERO).all() && cell.cmplt(self.cells.max).all()).then_some(cell)
     }
 
-    /// Takes on the qualities of `soil` in proportion to a volume of it that is being added.
+    /// Takes on the qualities of `soil` in proportion to a volume of it that has just been added.
     pub fn mix_in(&mut self, soil: &Soil, volume: f64) {
         if self.soil != *soil && volume > 0.0 {
-            self.soil.blend(soil, (volume / (volume + self.volume())) as f32);
+            self.soil.blend(soil, (volume / self.volume()).min(1.0) as f32);
         }
     }
 

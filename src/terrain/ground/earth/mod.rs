@@ -72,6 +72,8 @@ pub(crate) struct Earth {
     unshown: Vec<usize>,
     walls: Vec<Wall>,
     pub clods: Vec<Clod>,
+    /// Seconds for which they last flew.
+    pub last_flight: f32,
     /// Ticks of soil that have landed, but are less than one.
     crumbs: f64,
     passes: u64,
@@ -184,8 +186,13 @@ impl Earth {
     pub fn edit(&mut self, bed: Bed, area: Area, mut change: impl FnMut(IVec2, &mut Post)) {
         let area = area.intersect(self.extent);
         for at in area.tiles().points() {
+            let count = self.blocks.len();
             let index = self.make_block(bed, at);
             let changed = self.blocks[index].edit(area, &mut change);
+            if changed.is_empty() && index == count {
+                self.blocks.pop();
+                self.indices.remove(&at);
+            }
             self.note_change(bed, index, changed);
         }
     }
@@ -214,7 +221,9 @@ impl Earth {
     pub fn follow_soils(&mut self, bed: Bed) {
         for index in 0..self.blocks.len() {
             self.blocks[index].follow_soils(bed, self.spacing);
-            self.note_block(index, self.blocks[index].area().intersect(self.extent));
+            let area = self.blocks[index].area().intersect(self.extent);
+            self.note_unshown(index, area);
+            self.wake(index, area);
         }
     }
 
@@ -229,7 +238,8 @@ impl Earth {
         if changed.is_empty() {
             return;
         }
-        self.note_block(index, changed);
+        self.note_unshown(index, changed);
+        self.wake(index, changed.grown(1));
         let (around, own) = (changed.grown(1).intersect(self.extent), self.blocks[index].at);
         for at in around.tiles().points().filter(|it| *it != own) {
             let neighbour = self.make_block(bed, at);
@@ -237,11 +247,10 @@ impl Earth {
         }
     }
 
-    fn note_block(&mut self, index: usize, changed: Area) {
+    fn note_unshown(&mut self, index: usize, changed: Area) {
         let block = &mut self.blocks[index];
         self.unshown.extend((block.unshown.is_empty() && !changed.is_empty()).then_some(index));
         block.unshown = block.unshown.union(changed);
-        self.wake(index, changed.grown(1));
     }
 
     fn wake(&mut self, index: usize, area: Area) {

@@ -78,8 +78,9 @@ fn update(earth: &Earth, area: Area, tile: &mut LiveTile) {
             for x in 0..count {
                 let (change, track) = (new[x] - old[x], offsets[x] - old[x]);
                 let wiped = if cover[x] == 0 { change.abs() } else { 0 };
-                // Soil does not heap up under a solid, but does go from under it.
-                let change = if cover[x] == 0 { change } else { change.min(0) };
+                // Soil does not heap up under a solid, and goes from under it once that is dug out.
+                let buried = (-track - pressed[x]).max(0);
+                let change = if cover[x] == 0 { change } else { (change + buried).min(0) };
                 offsets[x] += change - track.min(wiped).max(-wiped);
                 (pressed[x], loose[x]) = ((pressed[x] - wiped).max(0), (loose[x] - wiped).max(0));
             }

@@ -13,11 +13,13 @@ use crate::{
 
 /// The map is scaled so that its posts are this far apart, in metres, since only the end matters.
 const SPACING: f32 = 0.05;
+const MAX_PASSES: f32 = 2e6;
 const MAX_SIDE: f32 = 8192.0;
 /// From the lowest post to the highest, in cells.
 const MAX_RELIEF: f32 = 50_000.0;
-/// A slope that is this many cells high just fails to overshoot its angle of repose, at the usual drag.
-const CALM_RELIEF: f32 = 90.0;
+/// The drag is the usual one after this many passes. Small slopes settle early, and need much drag so
+/// as not to overshoot. Large ones need less, and would be slow with more.
+const BRAKED_PASSES: f32 = 900.0;
 
 /// Lets every slope of a height map slip until it is at rest, within closed borders, and keeps its volume.
 ///
@@ -66,8 +68,9 @@ pub fn slump(
     earth.edit(bed, whole, |at, post| post.firm = ticks(heights[whole.index(at)]));
 
     let mut slippage = Slippage::default();
-    slippage.flow.braking = (CALM_RELIEF / relief).clamp(0.2, 2.0);
     while !earth.is_at_rest() {
+        check("the steps that it takes to settle", earth.passes as f32, 0.0..=MAX_PASSES)?;
+        slippage.flow.braking = (BRAKED_PASSES / earth.passes as f32).clamp(0.1, 2.5);
         (0..60).for_each(|_| slippage.pass(earth, bed, usize::MAX));
         progress(earth.awake.len() as f32 / whole.tiles().len() as f32);
     }
