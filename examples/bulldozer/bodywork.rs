@@ -10,9 +10,9 @@ use super::{
     site::{BED_SIZE, Truck},
 };
 
-const YELLOW: Color = Color::srgb(0.88, 0.58, 0.05);
-const RED: Color = Color::srgb(0.55, 0.1, 0.06);
-const STEEL: Color = Color::srgb(0.42, 0.41, 0.4);
+const YELLOW: Color = Color::srgb(0.8, 0.5, 0.03);
+const RED: Color = Color::srgb(0.42, 0.08, 0.05);
+const STEEL: Color = Color::srgb(0.33, 0.32, 0.31);
 const IRON: Color = Color::srgb(0.2, 0.18, 0.16);
 const RUBBER: Color = Color::srgb(0.11, 0.1, 0.09);
 const GLASS: Color = Color::srgb(0.1, 0.16, 0.2);
@@ -290,7 +290,7 @@ fn move_parts(
             // Half of the way round is one straight run, backward along the ground, and one half circle.
             let half = PI * radius - 2.0 * axle.z;
             shoe.travelled = (shoe.travelled
-                + (levers.speed + levers.turn * axle.x.signum()) * time.delta_secs())
+                + levers.velocity_of(machine.kind, axle).y * time.delta_secs())
             .rem_euclid(2.0 * half);
             let (along, is_upper) = (shoe.travelled % half + axle.z, shoe.travelled >= half);
             let turn = Quat::from_rotation_x(

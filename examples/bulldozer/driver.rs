@@ -12,10 +12,10 @@ use super::{
 
 /// Where the camera stands and what it looks at: in the world, and then from each machine.
 const VIEWS: [[Vec3; 2]; 4] = [
-    [vec3(-6.5, 6.5, -15.5), vec3(2.8, 0.0, -1.5)],
-    [vec3(-4.6, 2.7, -6.2), vec3(0.0, 0.5, -0.9)],
-    [vec3(-4.8, 3.4, 5.2), vec3(-0.4, 0.2, 0.0)],
-    [vec3(-5.6, 4.2, -6.4), vec3(0.0, 1.3, -1.6)],
+    [vec3(-8.0, 5.2, -14.5), vec3(2.4, 0.6, -1.5)],
+    [vec3(4.3, 2.5, -6.4), vec3(0.0, 0.7, -1.2)],
+    [vec3(-3.2, 3.2, 7.0), vec3(-0.4, 0.3, 0.5)],
+    [vec3(-6.6, 4.4, -5.6), vec3(0.0, 1.7, -2.0)],
 ];
 
 pub fn plugin(app: &mut App) {
@@ -59,7 +59,7 @@ fn drive(
             (0.8, vec2(3.0, 0.9))
         };
         levers.speed += (1.6 * wheels.x - levers.speed).clamp(-2.5 * seconds, 2.5 * seconds);
-        levers.turn = wheels.y;
+        levers.turn += (wheels.y - levers.turn).clamp(-3.0 * seconds, 3.0 * seconds);
         levers.tool =
             (levers.tool + tool * rate * seconds).clamp(ground - vec2(0.35, most.y), ground + most);
     }

@@ -1,4 +1,4 @@
-//! A machine as physics. It faces −z, with its origin on the ground, and steers by skidding.
+//! A machine as physics. It faces −z, with its origin on the ground, and rolls on four driven wheels.
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
@@ -26,7 +26,7 @@ pub enum Kind {
 }
 
 #[derive(Component)]
-#[require(Levers)]
+#[require(Levers, Velocity)]
 pub struct Machine {
     pub kind: Kind,
     pub tool: Entity,
@@ -38,11 +38,24 @@ pub struct Machine {
 /// What a driver asks of a machine.
 #[derive(Component, Default, Clone, Copy)]
 pub struct Levers {
-    /// In m/s: forward, and added on the right to turn left.
+    /// In m/s.
     pub speed: f32,
+    /// From −1, for hard right, to 1.
     pub turn: f32,
     /// The world height at which the tool would be, and the blade's angle or the bucket's tip.
     pub tool: Vec2,
+}
+
+impl Levers {
+    /// Of a wheel over the ground, to the right and ahead. A dozer skids round, and a loader steers all four.
+    pub fn velocity_of(&self, kind: Kind, axle: Vec3) -> Vec2 {
+        match kind {
+            Kind::Dozer => Vec2::Y * (self.speed + self.turn * axle.x.signum()),
+            Kind::Loader => {
+                self.speed * vec2(0.5 * self.turn * axle.z, 1.0 + 0.5 * self.turn * axle.x)
+            }
+        }
+    }
 }
 
 impl Kind {
@@ -97,7 +110,7 @@ impl Kind {
             Collider::cuboid(0.6, 0.5, 1.3),
         )]);
         let weight = if self == Self::Dozer {
-            mass(4200.0, vec3(0.0, 0.6, -0.1), 1.0)
+            mass(7500.0, vec3(0.0, 0.6, -0.1), 1.0)
         } else {
             mass(6000.0, vec3(0.0, 0.7, 0.55), 1.0)
         };
@@ -115,7 +128,7 @@ impl Kind {
             let mut hub = RevoluteJointBuilder::new(Vec3::X)
                 .local_anchor1(axle)
                 .motor_model(MotorModel::ForceBased)
-                .motor_max_force(16_000.0)
+                .motor_max_force(20_000.0)
                 .build();
             hub.set_contacts_enabled(false);
             let place = place * Transform::from_translation(axle);
@@ -159,10 +172,14 @@ pub fn obey(
     for (mut machine, levers, frame) in &mut machines {
         let kind = machine.kind;
         for (wheel, axle) in machine.wheels.into_iter().zip(kind.axles()) {
-            let spin = -(levers.speed + levers.turn * axle.x.signum()) / kind.wheel_radius();
-            hubs.get_mut(wheel).into_iter().for_each(|mut it| {
-                _ = it.data.as_mut().set_motor_velocity(JointAxis::AngX, spin, 40_000.0)
-            });
+            let Ok(mut hub) = hubs.get_mut(wheel) else { continue };
+            let velocity = levers.velocity_of(kind, axle);
+            let speed = velocity.length().copysign(velocity.y);
+            let steer = if speed == 0.0 { 0.0 } else { ops::atan(-velocity.x / velocity.y) };
+            hub.data
+                .as_mut()
+                .set_local_axis1(Quat::from_rotation_y(steer) * Vec3::X)
+                .set_motor_velocity(JointAxis::AngX, -speed / kind.wheel_radius(), 60_000.0);
         }
         // The tool is held to a level, as with a laser, however the machine pitches.
         let edge = frame.transform_point(kind.tool_pose(machine.rams.with_y(0.0)).translation);

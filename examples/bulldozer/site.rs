@@ -10,7 +10,7 @@ use super::{
 };
 
 const STOCKPILE: Vec2 = Vec2::new(8.0, -4.5);
-const TRUCK: Vec3 = Vec3::new(13.4, 0.0, 1.0);
+const TRUCK: Vec3 = Vec3::new(14.6, 0.0, 0.6);
 pub const BED_SIZE: Vec3 = Vec3::new(2.2, 0.65, 3.8);
 
 /// The machines, in the order in which the camera visits them.
@@ -34,7 +34,7 @@ fn slot_dozing() -> impl Iterator<Item = Leg> {
     (1..=5_u8).map(f32::from).flat_map(|pass| {
         [
             leg(vec2(1.0, 3.0), 1.0, [-0.1, 0.0], 8.0),
-            leg(vec2(1.0, -2.5), 1.0, [-0.06 - 0.08 * pass, 0.0], 12.0),
+            leg(vec2(1.0, -2.5), 1.0, [-0.03 - 0.08 * pass, 0.0], 12.0),
             leg(vec2(1.0, -5.0 + 0.3 * pass), 0.9, [0.15 * pass - 0.1, 0.0], 6.0),
             leg(vec2(1.0, 6.5), -1.6, [0.8, 0.0], 12.0),
         ]
@@ -57,7 +57,7 @@ fn side_casting() -> impl Iterator<Item = Leg> {
 
 /// Fills the bucket at the stockpile, and empties it into the truck.
 fn loading() -> impl Iterator<Item = Leg> {
-    let (stand, carried) = (vec2(8.0, 2.0), -0.7);
+    let (stand, carried) = (vec2(8.0, 3.6), -0.7);
     [0.0, -0.9, 0.9].into_iter().flat_map(move |aside| {
         let bite = STOCKPILE + vec2(aside, 3.3);
         [
@@ -65,7 +65,7 @@ fn loading() -> impl Iterator<Item = Leg> {
             leg(bite, 0.0, [0.5, carried], 1.4),
             leg(stand, -1.3, [1.2, carried], 8.0),
             leg(stand, 0.0, [2.7, carried], 1.0),
-            leg(TRUCK.xz() + vec2(-2.7, 0.5 * aside), 1.0, [2.7, carried], 12.0),
+            leg(TRUCK.xz() + vec2(-2.75, 0.6 + 0.4 * aside), 1.0, [2.7, carried], 12.0),
             leg(stand, 0.0, [2.7, 0.85], 4.0),
             leg(stand, -1.3, [2.7, 0.0], 8.0),
             leg(stand, 0.0, [0.3, 0.0], 1.5),
@@ -80,12 +80,25 @@ fn spawn(mut commands: Commands) {
     };
     commands.spawn((
         Terrain::from_fn(Vec2::splat(300.0), hills).with_cell_size(0.025).with_base_spacing(1.0),
-        Soil::sandy_loam(),
+        SoilMap::new([Soil::sandy_loam(), Soil::loam()], |at| {
+            usize::from(at.distance(Vec2::X * 3.0) > 17.0)
+        }),
+        SoilPrograms(vec![None, Some(TexturePreset::Grass.into())]),
     ));
     commands.spawn((
         DirectionalLight::default(),
-        Transform::default().looking_to(vec3(0.72, -0.46, 0.35), Vec3::Y),
+        Transform::default().looking_to(vec3(-0.8, -0.42, 0.42), Vec3::Y),
     ));
+    let trees = (0..36_u8)
+        .map(f32::from)
+        .map(|it| (it, Vec2::from_angle(0.075 * it - 0.4) * (40.0 + 11.0 * ops::sin(2.4 * it))));
+    for (number, at) in trees {
+        let species = if number % 3.0 == 0.0 { Species::Broadleaf } else { Species::Conifer };
+        commands.spawn((
+            Plant::from(species).with_seed(number as u64 % 4).mature(),
+            Transform::from_xyz(at.x, hills(at), at.y),
+        ));
+    }
     let mut machine = |name: &'static str, kind: Kind, at: Vec2, pilot: Autopilot| {
         let machine = kind.spawn(&mut commands, Transform::from_xyz(at.x, 0.0, at.y));
         commands.entity(machine).insert((Name::new(name), pilot)).id()

@@ -1,6 +1,8 @@
 //! A season in half a minute: a border of flowers goes from seed to fruit, with trees behind it and
 //! the paper's three simple models on plinths. Drag the slider to any moment, or let it dry out.
 
+#[path = "../models/downs.rs"]
+mod downs;
 #[path = "../harness/mod.rs"]
 mod harness;
 #[path = "../models/orbit.rs"]

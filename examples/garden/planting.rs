@@ -7,11 +7,17 @@ use crate::{SEASON_SECONDS, harness::Options};
 
 /// Each with where it stands on the ground. The first is the one that the editor opens with.
 const BORDER: &[(Species, &[[f32; 2]])] = &[
-    (Species::Campanula, &[[-0.05, 0.6], [-0.32, 0.3], [0.17, 0.2], [-0.12, 0.0]]),
-    (Species::Lychnis, &[[0.75, 0.4], [1.2, 0.1]]),
-    (Species::Hieracium, &[[-0.85, 0.4], [-1.15, 0.1], [-0.7, -0.05]]),
-    (Species::Fern, &[[-1.85, -0.2], [1.9, -0.5], [0.45, -0.8]]),
-    (Species::Shrub, &[[-2.2, -1.7], [2.3, -1.8]]),
+    (
+        Species::Campanula,
+        &[[-0.05, 0.6], [-0.32, 0.3], [0.17, 0.2], [-0.12, 0.0], [0.3, 0.55], [0.05, -0.3]],
+    ),
+    (Species::Lychnis, &[[0.75, 0.4], [1.2, 0.1], [0.85, -0.2]]),
+    (
+        Species::Hieracium,
+        &[[-0.85, 0.4], [-1.15, 0.1], [-0.7, -0.05], [-0.6, 0.5], [-1.05, 0.55], [-0.95, -0.25]],
+    ),
+    (Species::Fern, &[[-1.85, -0.2], [1.9, -0.5], [0.45, -0.8], [-0.7, -1.0]]),
+    (Species::Shrub, &[[-2.2, -1.7], [2.3, -1.8], [-0.1, -1.7]]),
     (Species::Broadleaf, &[[-4.2, -13.0]]),
     (Species::Conifer, &[[4.8, -14.0], [9.0, -19.0]]),
 ];
@@ -71,16 +77,17 @@ pub fn plant_garden(
         ));
     }
 
-    let lawn =
-        (Terrain::flat(Vec2::splat(600.0)), Soil::sand(), Transform::from_xyz(0.0, -0.02, 0.0));
+    let lawn = (crate::downs::terrain(), Soil::sand(), Transform::from_xyz(0.0, -0.02, 0.0));
     commands.spawn((lawn, SoilPrograms::new(TexturePreset::Grass)));
     let earth = ProceduralMaterial::from(TexturePreset::Mud)
         .with("wetness", -1.0)
         .with_color("clay", Srgba::rgb(0.27, 0.21, 0.16));
     let bed = Mesh3d(meshes.add(Plane3d::new(Vec3::Y, vec2(3.4, 1.9))));
     commands.spawn((bed, earth.with_uv_scale(vec2(6.8, 3.8)), Transform::from_xyz(0.0, 0.0, -0.9)));
-    let bricks =
-        ProceduralMaterial::from(TexturePreset::Brick).with_uv_scale(vec2(26.0, 1.2) / 0.9);
+    let bricks = ProceduralMaterial::from(TexturePreset::Brick)
+        .with_uv_scale(vec2(26.0, 1.2) / 0.9)
+        .with_color("clay", Srgba::rgb(0.34, 0.22, 0.18))
+        .with_color("mortar", Srgba::rgb(0.33, 0.31, 0.28));
     commands.spawn((
         Mesh3d(meshes.add(Cuboid::new(26.0, 1.2, 0.22))),
         bricks,

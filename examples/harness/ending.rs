@@ -6,7 +6,7 @@ use std::sync::{
 };
 
 use bevy::{
-    camera::RenderTarget,
+    camera::{RenderTarget, Viewport},
     diagnostic::DiagnosticsStore,
     ecs::system::SystemParam,
     prelude::*,
@@ -22,7 +22,7 @@ use super::Options;
 
 const PICTURE_SIZE: UVec2 = UVec2::new(1280, 720);
 /// Frames in a row with no shader compiling, after which the sky's light has settled too.
-const CALM_FRAMES: u32 = 4;
+const CALM_FRAMES: u32 = 3;
 
 #[derive(Resource, Default)]
 struct Ending {
@@ -114,9 +114,12 @@ fn finish(
     if ending.calm_frames == 0 && !growing.is_ready() {
         return;
     }
-    camera.0.is_active = true;
     let restarts = ending.is_compiling.load(Relaxed) && ending.calm_frames <= CALM_FRAMES;
     ending.calm_frames = if restarts { 0 } else { ending.calm_frames + 1 };
+    // In software, a whole frame can take many seconds, so only the one that is saved is drawn whole.
+    camera.0.is_active = ending.calm_frames <= CALM_FRAMES + 1;
+    camera.0.viewport = (ending.calm_frames <= CALM_FRAMES)
+        .then(|| Viewport { physical_size: PICTURE_SIZE / 8, ..default() });
     if ending.calm_frames != CALM_FRAMES + 1 {
         return;
     }

@@ -119,7 +119,7 @@ pub fn furnish(
     );
     place(vase(), MirroredChecker.into(), Transform::from_xyz(-1.3, 0.62, 0.3));
     for (x, y, z, turn) in
-        [(-0.32, 0.14, -2.03, 0.1), (-0.28, 0.14, -2.3, -0.12), (-0.3, 0.26, -2.18, 0.35)]
+        [(-0.32, 0.14, -2.03, 0.1), (-0.28, 0.14, -2.22, -0.08), (-0.3, 0.26, -2.12, 0.2)]
     {
         let lying = Quat::from_euler(EulerRot::YXZ, turn, 0.0, 1.57 + 0.2 * turn);
         let charred = ProceduralMaterial::from(Bark)
@@ -131,7 +131,7 @@ pub fn furnish(
             Transform::from_xyz(x, y, z).with_rotation(lying),
         );
     }
-    for (seed, z) in [(1, -2.27), (2, -2.1)] {
+    for (seed, z) in [(1, -2.42), (2, -2.34)] {
         place(
             Rectangle::new(0.95, 0.85).into(),
             ProceduralMaterial::from(Fire).with_seed(seed),

@@ -1,4 +1,4 @@
-//! Tens of thousands of grasses and flowers in the wind, with a thousand of them growing, each at
+//! Over ten thousand grasses and flowers in the wind, with a thousand of them growing, each at
 //! an age of its own.
 
 #[path = "../harness/mod.rs"]
@@ -42,15 +42,18 @@ fn setup(mut commands: Commands, options: Res<Options>) {
     let mut seeds = u64::from(options.seed) * 1000..;
     let mut plant =
         |species: Species| Plant::from(species).with_seed(10 * seeds.next().unwrap_or(0));
-    let field = vec2(30.0, 30.0);
-    commands.spawn(PlantScatter::new(plant(Species::Grass).mature(), field, 17_000));
-    let mut far_grass = PlantScatter::new(plant(Species::Grass).mature(), vec2(45.0, 20.0), 9000);
-    far_grass.scales = 0.6..0.9;
-    commands.spawn((
-        far_grass,
-        NotShadowCaster,
-        Transform::from_xyz(0.0, 0.0, -39.0).with_scale(vec3(2.4, 1.4, 2.4)),
-    ));
+    // Farther off, tufts are fewer and wider, and their shadows would not be seen.
+    for (size, count, z, width) in [
+        (vec2(9.0, 7.0), 1900, 9.5, 1.0),
+        (vec2(18.0, 12.0), 5000, -3.0, 1.5),
+        (vec2(30.0, 14.0), 3500, -30.0, 3.0),
+    ] {
+        let mut grass = PlantScatter::new(plant(Species::Grass).mature(), size, count);
+        grass.scales = 0.55..0.95;
+        let place =
+            Transform::from_xyz(0.0, 0.0, z).with_scale(vec3(width, 0.7 + 0.2 * width, width));
+        commands.spawn((grass, place)).insert_if(NotShadowCaster, || width > 1.0);
+    }
     for (species, count) in
         [(Species::Campanula, 420), (Species::Hieracium, 360), (Species::Lychnis, 220)]
     {

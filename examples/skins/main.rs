@@ -1,6 +1,8 @@
 //! Limbs that bend, with scales along their length. Press C for the presets, and for the paper's
 //! sweeps of anisotropy, skew and taper (Figs. 11 to 13).
 
+#[path = "../models/downs.rs"]
+mod downs;
 #[path = "../harness/mod.rs"]
 mod harness;
 mod limb;
@@ -35,7 +37,7 @@ fn main() -> AppExit {
 }
 
 fn setup(mut commands: Commands) {
-    commands.spawn((Terrain::flat(Vec2::splat(400.0)), Soil::sand()));
+    commands.spawn((downs::terrain(), Soil::sandy_loam()));
     commands.spawn((
         DirectionalLight::default(),
         Transform::default().looking_to(vec3(0.62, -0.55, -0.5), Vec3::Y),

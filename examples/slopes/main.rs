@@ -23,7 +23,7 @@ const CONTROLS: &[(&str, &str)] = &[
 ];
 const LANES: [f32; 3] = [-6.0, 0.0, 6.0];
 const VIEWS: &[[Vec3; 2]] = &[
-    [vec3(0.0, 7.0, 14.5), vec3(0.0, -0.6, 0.6)],
+    [vec3(0.0, 6.6, 15.2), vec3(0.0, -0.9, 1.0)],
     [vec3(-4.5, 3.0, 9.0), vec3(-6.0, -0.3, 0.5)],
     [vec3(1.5, 3.0, 9.0), vec3(0.0, -0.3, 0.5)],
     [vec3(7.0, 3.0, 9.0), vec3(6.0, -0.3, 0.5)],
@@ -56,7 +56,7 @@ fn setup(mut commands: Commands, mut workshop: Workshop) {
     commands.spawn((Terrain::flat(Vec2::splat(110.0)).with_cell_size(0.025), lanes));
     commands.spawn((
         DirectionalLight::default(),
-        Transform::default().looking_to(vec3(0.45, -0.62, -0.64), Vec3::Y),
+        Transform::default().looking_to(vec3(0.8, -0.42, -0.42), Vec3::Y),
     ));
     // A drum at the edge of each trench goes down with the ground that gives way.
     let drum =

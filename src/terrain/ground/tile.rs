@@ -56,6 +56,8 @@ pub(crate) struct LiveTile {
     pub unseen: bool,
     /// Whether it shows dug or heaped ground, and so must not fade.
     pub is_earthwork: bool,
+    /// False only if it shows nothing else.
+    pub has_prints: bool,
 }
 
 pub(crate) struct PackedTile {
@@ -85,6 +87,7 @@ impl LiveTile {
             changed_at: 0,
             unseen: false,
             is_earthwork: false,
+            has_prints: false,
         }
     }
 
@@ -98,6 +101,7 @@ impl LiveTile {
         if part.is_empty() {
             return;
         }
+        self.has_prints = true;
         let [offsets, pressed, loose, cover] = &mut *self.planes;
         for row in part.rows() {
             let (from, to) = (whole.index(row), whole.index(row) + part.width());
@@ -131,6 +135,7 @@ impl LiveTile {
             }
         }
         (self.rise, self.is_earthwork) = (packed.rise, packed.is_earthwork);
+        self.has_prints = true;
         self.covered = TileView::Packed(packed).may_have(Plane::Cover);
     }
 

@@ -11,9 +11,6 @@ use crate::terrain::{
     },
 };
 
-/// Posts along a side of a block with the ring around it, and in all.
-pub(super) const RINGED_SIDE: usize = TILE as usize + 2;
-pub(super) const RINGED: usize = RINGED_SIDE * RINGED_SIDE;
 /// 4 km. More would overflow.
 const MAX_SPOIL: Ticks = 1 << 28;
 
@@ -164,11 +161,11 @@ impl Block {
         changed
     }
 
-    /// Copies its part of `area` from one of its planes, unless that is empty.
+    /// Copies its part of `area` from one of its planes.
     #[inline(always)]
     pub fn copy_out<T: Copy>(&self, area: Area, values: &mut [T], plane: &[T]) {
         let (whole, part) = (self.area(), self.area().intersect(area));
-        for row in part.rows().filter(|_| !plane.is_empty()) {
+        for row in part.rows() {
             let (to, from) = (&mut values[area.index(row)..], &plane[whole.index(row)..]);
             // Lengths that the compiler knows spare a call.
             match part.size().x {

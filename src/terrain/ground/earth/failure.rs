@@ -7,7 +7,8 @@ use bevy::math::{FloatExt, IVec2, Vec2, ops};
 
 use super::{
     Bed, Earth,
-    block::{Post, RINGED, RINGED_SIDE},
+    block::Post,
+    ring::{RINGED, RINGED_SIDE, Ring},
 };
 use crate::{
     parallel,
@@ -86,8 +87,9 @@ impl Wedge {
 impl Earth {
     fn survey(&self, bed: Bed, block: Area, wedges: &mut Vec<Wedge>) {
         let (ringed, [mut height, mut firm]) = (block.grown(1), [[0; RINGED]; 2]);
-        self.read_levels(bed, ringed, &mut height, |it| &it.planes.height);
-        self.read_levels(bed, ringed, &mut firm, |it| &it.planes.firm);
+        let ring = Ring::new(self, block.tiles().min);
+        ring.read_levels(bed, &mut height, |it| &it.planes.height);
+        ring.read_levels(bed, &mut firm, |it| &it.planes.firm);
         let weakest =
             bed.soils.soils.iter().map(|it| it.strength.friction_angle).fold(f32::MAX, f32::min);
         // A slope that runs cornerwise shows 1/√2 of itself along each axis.

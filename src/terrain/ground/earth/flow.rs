@@ -12,7 +12,8 @@ use multiversion::multiversion;
 
 use super::{
     Bed, Earth,
-    block::{Block, Flux, Planes, RINGED, RINGED_SIDE, swelling},
+    block::{Block, Flux, Planes, swelling},
+    ring::{RINGED, RINGED_SIDE, Ring},
 };
 use crate::{
     parallel,
@@ -159,29 +160,29 @@ impl Flow {
 
 impl Job {
     fn find_flux(&mut self, earth: &Earth, bed: Bed, law: &Law, around: &mut Surroundings) {
-        self.flux.as_flattened_mut().fill(0);
+        if self.restless.size().y < TILE {
+            self.flux.as_flattened_mut().fill(0);
+        }
         if self.restless.is_empty() {
             return;
         }
         let block = &earth.blocks[self.block];
-        let ringed = block.area().grown(1);
-        earth.read_levels(bed, ringed, &mut around.height, |it| &it.planes.height);
-        around.spoil.fill(0);
-        around.flux.as_flattened_mut().fill(0);
-        for other in ringed.tiles().points().filter_map(|it| earth.block(it)) {
-            other.copy_out(ringed, &mut around.spoil, &other.planes.spoil);
-            for (copy, flux) in
-                around.flux.iter_mut().zip(other.flux.iter().flat_map(|it| it.iter()))
-            {
-                other.copy_out(ringed, copy, flux);
-            }
-        }
+        gather(&Ring::new(earth, block.at), bed, around);
         let rows =
             [self.restless.min.y, self.restless.max.y].map(|it| (it - block.area().min.y) as usize);
         accelerate(around, &block.planes.repose, law, rows, &mut self.flux);
         for wall in &earth.walls {
             wall.hold_back(block.area(), &around.height, &mut self.flux);
         }
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
+fn gather(ring: &Ring, bed: Bed, around: &mut Surroundings) {
+    ring.read_levels(bed, &mut around.height, |it| &it.planes.height);
+    ring.read(&mut around.spoil, |it| Some(&it.planes.spoil));
+    for (axis, flux) in around.flux.iter_mut().enumerate() {
+        ring.read(flux, |it| Some(&it.flux.as_ref()?[axis]));
     }
 }
 

@@ -16,6 +16,7 @@ pub(crate) mod load;
 mod overlay;
 mod packing;
 pub(crate) mod resistance;
+mod ring;
 pub(crate) mod slump;
 pub(crate) mod wall;
 
@@ -33,7 +34,7 @@ use self::{
 };
 use super::{
     base::Base,
-    grid::{Area, TICKS_PER_METRE, Ticks, tile_of, to_ticks},
+    grid::{Area, TICKS_PER_METRE, tile_of, to_ticks},
     soil_field::SoilField,
 };
 use crate::terrain::SlopeStrength;
@@ -259,29 +260,9 @@ impl Earth {
 
     /// Copies one plane of `area`, row by row. Posts that have no block are not written.
     #[inline(always)]
-    fn read<T: Copy>(&self, area: Area, values: &mut [T], plane: impl Fn(&Block) -> Option<&[T]>) {
+    fn read<T: Copy>(&self, area: Area, values: &mut [T], plane: impl Fn(&Block) -> &[T]) {
         for block in area.tiles().points().filter_map(|it| self.block(it)) {
-            block.copy_out(area, values, plane(block).unwrap_or_default());
-        }
-    }
-
-    /// Like [`read`](Self::read), for a plane of heights over a block and the ring around it. Posts
-    /// that have no block are undisturbed, and those off the terrain repeat its edge.
-    fn read_levels(
-        &self,
-        bed: Bed,
-        area: Area,
-        values: &mut [Ticks],
-        plane: impl Fn(&Block) -> &[Ticks],
-    ) {
-        if area.intersect(self.extent).tiles().points().any(|it| !self.indices.contains_key(&it)) {
-            bed.base.fill(area, self.spacing, values);
-        }
-        self.read(area, values, |it| Some(plane(it)));
-        if area.intersect(self.extent) != area {
-            for post in area.points() {
-                values[area.index(post)] = values[area.index(self.clamped(post))];
-            }
+            block.copy_out(area, values, plane(block));
         }
     }
 }

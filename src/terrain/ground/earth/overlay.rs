@@ -7,12 +7,15 @@
 use bevy::math::{IVec2, Vec2};
 use multiversion::multiversion;
 
-use super::{Earth, Slippage, block::RINGED};
+use super::{Earth, Slippage, block::Block, ring::RINGED};
+use crate::parallel;
 use crate::terrain::ground::{
     grid::{Area, TILE_COLUMNS, Ticks},
     tile::LiveTile,
     tracks::Tracks,
 };
+
+const BLOCKS_A_BATCH: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Overlay {
@@ -38,35 +41,54 @@ impl Slippage {
         });
         let tiles = stale.iter().map(|it| Area::of_tile(it.tiles().min).grown(-1));
         tracks.edit_all(tiles.enumerate(), max_threads, |it, tile| update(earth, stale[it], tile));
-        for index in earth.unshown.drain(..) {
-            let block = &mut earth.blocks[index];
-            let planes = &mut *block.planes;
-            for ((shown, height), base) in
-                planes.shown.iter_mut().zip(&planes.height).zip(&planes.base)
-            {
-                *shown = height - base;
-            }
-            block.unshown = Area::EMPTY;
-        }
+        let count = earth.unshown.drain(..).count();
+        let batches =
+            earth.blocks.chunks_mut(BLOCKS_A_BATCH).take(if count == 0 { 0 } else { usize::MAX });
+        parallel::for_each(batches, max_threads.min(count / BLOCKS_A_BATCH), |blocks| {
+            blocks.iter_mut().filter(|it| !it.unshown.is_empty()).for_each(mark_shown);
+        });
         let is_covered = |it: &&Area| tracks.tile(it.tiles().min).is_some_and(|it| it.is_covered());
         stale.iter().filter(is_covered).fold(Area::EMPTY, |all, it| all.union(*it))
     }
 }
 
+#[multiversion(targets = "simd")]
+fn mark_shown(block: &mut Block) {
+    let planes = &mut *block.planes;
+    for ((shown, height), base) in planes.shown.iter_mut().zip(&planes.height).zip(&planes.base) {
+        *shown = height - base;
+    }
+    block.unshown = Area::EMPTY;
+}
+
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2", "x86_64+sse4.2"))]
 fn update(earth: &Earth, area: Area, tile: &mut LiveTile) {
     let posts = earth.posts_around(area);
-    let ([mut shown, mut height, mut base], [mut old, mut new]) =
-        ([[0; RINGED]; 3], [[0; TILE_COLUMNS]; 2]);
+    let ([mut height, mut base], mut new) = ([[0; RINGED]; 2], [0; TILE_COLUMNS]);
     for block in posts.tiles().points().filter_map(|it| earth.block(it)) {
-        block.copy_out(posts, &mut shown, &block.planes.shown);
         block.copy_out(posts, &mut height, &block.planes.height);
         block.copy_out(posts, &mut base, &block.planes.base);
     }
     height.iter_mut().zip(&base).take(posts.len()).for_each(|(height, base)| *height -= base);
-    earth.interpolate(&shown, area, &mut old);
     earth.interpolate(&height, area, &mut new);
     let restless = tile.restless;
+    if !tile.has_prints {
+        tile.edit(
+            area,
+            #[inline(always)]
+            |row, [offsets, ..]| {
+                offsets
+                    .iter_mut()
+                    .zip(&new[area.index(row)..])
+                    .for_each(|(offset, new)| *offset = *new)
+            },
+        );
+        (tile.restless, tile.is_earthwork, tile.has_prints) = (restless, true, false);
+        return;
+    }
+    let (mut shown, mut old) = ([0; RINGED], [0; TILE_COLUMNS]);
+    earth.read(posts, &mut shown, |it| &it.planes.shown);
+    earth.interpolate(&shown, area, &mut old);
     tile.edit(
         area,
         #[inline(always)]
@@ -135,7 +157,7 @@ impl Earth {
         }
         posts.clear();
         posts.resize(around.len(), 0);
-        self.read(around, posts, |it| Some(&it.planes.shown));
+        self.read(around, posts, |it| &it.planes.shown);
         columns.resize(area.len(), 0);
         self.interpolate(posts, area, columns);
         true
@@ -151,7 +173,7 @@ impl Earth {
         let shown = |at: Vec2| {
             let (along, mut corners) = (at / self.spacing, [0; 4]);
             self.read(Area::new(along.floor().as_ivec2(), IVec2::splat(2)), &mut corners, |it| {
-                Some(&it.planes.shown)
+                &it.planes.shown
             });
             let ([a, b, c, d], share) =
                 (corners.map(crate::terrain::ground::grid::to_metres), along.fract_gl());

@@ -78,7 +78,10 @@ fn ripples(at: vec2<f32>, pixel_steps: mat2x2<f32>) -> vec3<f32> {
 fn finish(look: Look, spot: Spot) -> Finish {
     let pixel = spot.pixel;
     // Shifting by the offset keeps detail from stretching down the walls of a print.
-    let at = spot.at + spot.offset * vec2(0.7, -0.7) * saturate(length(spot.track_slope) - 0.5);
+    // On a heap the offset is large, and would make swirls of every change of slope.
+    let steepness = length(spot.track_slope);
+    let turned = smoothstep(0.025, 0.08, abs(spot.offset + spot.pressed));
+    let at = spot.at + spot.offset * vec2(0.7, -0.7) * mix(saturate(steepness - 0.5), smoothstep(1.2, 1.6, steepness), turned);
     let packed = smoothstep(0.0004, 0.004, spot.pressed);
     let loose = smoothstep(0.0002, 0.003, spot.offset + spot.pressed);
     let disturbed = max(packed, smoothstep(0.0005, 0.004, abs(spot.offset)));
@@ -99,10 +102,12 @@ fn finish(look: Look, spot: Spot) -> Finish {
     slope += (0.012 + 0.03 * look.lumps) * patches.yz;
     slope += look.lumps * unpacked * (0.07 * hummocks.yz + 0.07 * clods.yz + 0.06 * crumbs.yz + 0.04 * grit.yz);
     slope += disturbed * loose * (0.03 + 0.12 * look.lumps) * (crumbs.yz + 0.6 * grit.yz);
+    slope += turned * unpacked * look.lumps * (0.05 * hummocks.yz + 0.16 * clods.yz + 0.12 * crumbs.yz);
     slope += look.grain * (0.05 * grit.yz + 0.12 * grains.yz);
     var shade = 1.0 + 0.07 * drifts.x + 0.05 * patches.x;
     shade += look.lumps * (1.0 - look.translucency) * (0.14 * hummocks.x + 0.14 * clods.x + 0.12 * crumbs.x);
     shade += look.grain * (1.0 - 0.7 * look.translucency) * (0.05 * crumbs.x + 0.11 * grit.x + 0.3 * grains.x);
+    shade += turned * unpacked * look.lumps * (1.0 - look.translucency) * 0.2 * (clods.x + crumbs.x);
     if look.ripples > 0.0 {
         // Wind leaves no ripples on a slip face, and thins them out here and there.
         let sheltered = smoothstep(0.3, 0.55, length(spot.base_slope));
@@ -117,7 +122,7 @@ fn finish(look: Look, spot: Spot) -> Finish {
     shade = mix(shade, 1.0, 0.7 * look.translucency);
     let crevice = saturate(0.6 * spot.hollow * relief) * (1.0 - 0.85 * look.translucency);
     var out = Finish(
-        mix(look.color, look.disturbed_color, disturbed * mix(0.3, 0.85, packed)) * shade * (1.0 - 0.2 * crevice),
+        mix(look.color, look.disturbed_color, disturbed * mix(0.3 + 0.4 * turned, 0.9, packed)) * shade * (1.0 - 0.2 * crevice),
         vec3(0.0),
         look.roughness,
         0.2,
