@@ -9,12 +9,16 @@ shoot() { # name, example, flags
   cargo run --quiet --example "$2" -- --headless --screenshot "$scratch/$1.png" "${@:3}"
 }
 
+single() { # name, example, flags
+  shoot "$@"
+  convert "$scratch/$1.png" -quality 88 "docs/images/$1.jpg"
+}
+
 sheet() { # name, shots
   (cd "$scratch" && montage "${@:2}" -tile 2x -geometry 800x450+2+2 -quality 88 jpg:-) >"docs/images/$1.jpg"
 }
 
-shoot biker biker --seconds 6
-convert "$scratch/biker.png" -quality 90 docs/images/biker.jpg
+single biker biker --seconds 6
 
 shoot sand biker --seconds 4 --view 1
 shoot mud biker --seconds 9 --view 1
@@ -29,7 +33,19 @@ shoot steps collisions --seconds 8
 shoot road ambulance
 sheet sound steps.png road.png
 
-for scene in smoke wind; do
-  shoot "$scene" "$scene"
-  convert "$scratch/$scene.png" -quality 90 "docs/images/$scene.jpg"
-done
+single smoke smoke
+single wind wind
+single garden garden --seconds 21
+single meadow meadow --seconds 2
+single materials materials --seconds 1
+single library materials --seconds 1 --view 2
+single slopes slopes --seconds 7
+
+for view in 0 1; do shoot "skin$view" skins --seconds 1 --view "$view"; done
+sheet skins skin0.png skin1.png
+
+shoot site bulldozer --seconds 16
+shoot berm bulldozer --seconds 8 --view 1
+shoot windrow bulldozer --seconds 10 --view 2
+shoot dump bulldozer --seconds 18 --view 3
+sheet bulldozer site.png berm.png windrow.png dump.png

@@ -9,6 +9,9 @@ use super::machine::{Kind, Levers, Machine};
 /// A dozer eases its blade up when it is pushed back harder than this, in newtons, or its tracks slip.
 const FULL_DRAFT: f32 = 24_000.0;
 
+/// No machine can push this hard, so it gives up.
+const STALLING_DRAFT: f32 = 50_000.0;
+
 #[derive(Clone, Copy)]
 pub struct Leg {
     pub to: Vec2,
@@ -69,7 +72,8 @@ pub fn steer(
 
         pilot.elapsed += seconds;
         let has_arrived = leg.speed != 0.0 && way.length() < 1.0 && way.dot(heading) < 0.25;
-        if has_arrived || pilot.elapsed > leg.patience {
+        if has_arrived || leg.speed > 0.0 && draft > STALLING_DRAFT || pilot.elapsed > leg.patience
+        {
             (pilot.current, pilot.elapsed) = ((pilot.current + 1) % pilot.legs.len(), 0.0);
         }
     }

@@ -91,7 +91,7 @@ fn spawn(mut commands: Commands) {
     ));
     let trees = (0..36_u8)
         .map(f32::from)
-        .map(|it| (it, Vec2::from_angle(0.075 * it - 0.4) * (40.0 + 11.0 * ops::sin(2.4 * it))));
+        .map(|it| (it, Vec2::from_angle(0.075 * it + 0.1) * (48.0 + 11.0 * ops::sin(2.4 * it))));
     for (number, at) in trees {
         let species = if number % 3.0 == 0.0 { Species::Broadleaf } else { Species::Conifer };
         commands.spawn((

@@ -36,7 +36,9 @@ impl<'a> Colourist<'a> {
     }
 
     pub fn of_vertex(&self, cell: Vec4, vertex: &Vertex) -> Vec4 {
-        let color = cell.xyz() * (0.7 + 0.3 * vertex.elevation + 0.12 * vertex.bump);
+        let color = cell.xyz()
+            * (0.7 + 0.3 * vertex.elevation + 0.12 * vertex.bump)
+            * (1.0 - 0.7 * vertex.sheltered);
         let scuffed = color.lerp(Vec3::splat(color.element_sum() / 3.0), 0.4) * 1.5 + 0.03;
         let own = color.extend(cell.w).lerp(scuffed.extend(cell.w.lerp(1.0, 0.4)), vertex.worn);
         self.wetted(

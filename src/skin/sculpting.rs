@@ -30,6 +30,8 @@ pub struct Vertex {
     pub bump: f32,
     /// How much has been ground off, from 0 to 1.
     pub worn: f32,
+    /// How far it lies under the next cell, where they overlap, from 0 to 1.
+    pub sheltered: f32,
     pub normal: Vec3A,
 }
 
@@ -115,6 +117,15 @@ impl<'a> Sculptor<'a> {
                     * shape.fractal_amplitude
                     * vertex.bump
                     * (3.0 * vertex.elevation).min(1.0));
+        }
+        let (along, overlap) = (
+            Vec3A::from(cell.direction) * shape.skew.signum() / radius,
+            (shape.skew.abs() - 0.5).clamp(0.0, 1.0),
+        );
+        for vertex in &mut self.vertices {
+            vertex.sheltered = overlap
+                * (0.6 + 0.5 * shape.skew.abs() - vertex.offset.dot(along)).clamp(0.0, 1.5)
+                / 1.5;
         }
         let top = self.vertices.iter().map(|it| it.offset.dot(up)).fold(0.0, f32::max);
         for vertex in &mut self.vertices {

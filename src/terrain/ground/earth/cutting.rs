@@ -137,12 +137,17 @@ impl Earth {
         let lumps = bed.soils.at(edge.middle.xz()).look.lumps;
         self.pour(bed, edge.area(0.0, length + spacing, spacing), amount, |at| {
             let (side, ahead) = edge.locate(at.as_vec2() * spacing);
-            let out = (ahead - spacing / 2.0) / length;
+            // A berm is lower toward its ends, and so shorter.
+            let out =
+                (ahead - spacing / 2.0) / (length * (1.0 - 0.6 * side * side)).max(2.0 * spacing);
             if !(0.0..1.0).contains(&out) || side.abs() > 1.0 {
                 return 0.0;
             }
             let lane = ((side + 1.0) / 2.0 * LANES as f32) as usize;
-            blurred[lane.min(LANES - 1)] * (1.0 - 0.8 * out) * (1.0 + 0.9 * lumps * speckle(at))
+            blurred[lane.min(LANES - 1)]
+                * (1.0 - 0.8 * out)
+                * (1.0 + side * side)
+                * (1.0 + 0.9 * lumps * speckle(at))
         });
     }
 }

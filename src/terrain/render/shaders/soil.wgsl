@@ -81,7 +81,7 @@ fn finish(look: Look, spot: Spot) -> Finish {
     // On a heap the offset is large, and would make swirls of every change of slope.
     let steepness = length(spot.track_slope);
     let turned = smoothstep(0.025, 0.08, abs(spot.offset + spot.pressed));
-    let at = spot.at + spot.offset * vec2(0.7, -0.7) * mix(saturate(steepness - 0.5), smoothstep(1.2, 1.6, steepness), turned);
+    let at = spot.at + spot.offset * vec2(0.7, -0.7) * mix(saturate(steepness - 0.5), smoothstep(2.0, 2.6, steepness), turned);
     let packed = smoothstep(0.0004, 0.004, spot.pressed);
     let loose = smoothstep(0.0002, 0.003, spot.offset + spot.pressed);
     let disturbed = max(packed, smoothstep(0.0005, 0.004, abs(spot.offset)));
