@@ -19,14 +19,18 @@ const ROUNDS: usize = 12;
 /// The population is left alone in the last few, so that they end at rest.
 const CONTROLLED_ROUNDS: usize = 7;
 const STEPS_A_ROUND: usize = 8;
+/// Between walks, a cell moves in its tangent plane.
+const STEPS_A_WALK: usize = 4;
 /// Of a unit mass on springs of unit stiffness.
 const TIME_STEP: f32 = 0.42;
 const DAMPING: f32 = 0.8;
 /// In stable distances: a cell is removed below the first, and added where none is within the second.
-const CROWDED: f32 = 0.66;
+const CROWDED: f32 = 0.7;
 const ROOMY: f32 = 0.75;
-/// It ends once no cell moves this many stable distances in a step.
-const STILL: f32 = 2e-3;
+/// It ends once cells move less than this many stable distances in a step, as a root mean square, and
+/// less than this share of them come or go. Neither depends on how many there are.
+const STILL: f32 = 1e-3;
+const SETTLED_SHARE: f32 = 1e-3;
 
 struct Packer<'a> {
     crowd: Crowd<'a>,
@@ -42,6 +46,9 @@ pub fn pack(substrate: &Substrate, skin: &Skin) -> Vec<Particle> {
     packer.line_boundaries();
     packer.spread_from(0);
     packer.fill_holes();
+    // In the order of the vertices, each step goes through memory from one end to the other.
+    packer.crowd.particles.sort_by_key(|it| it.spot.vertex);
+    packer.crowd.refile(|_| true);
     for round in 0..ROUNDS {
         let is_still = packer.relax();
         let has_changed = round < CONTROLLED_ROUNDS && packer.control_population();
@@ -171,15 +178,15 @@ impl Packer<'_> {
                 pairs.extend((rank(other) < rank(index)).then_some([index as u32, other as u32]))
             });
         }
-        let (mut forces, mut fastest) = (vec![Vec3::ZERO; self.crowd.particles.len()], 0.0_f32);
-        for _ in 0..STEPS_A_ROUND {
+        let (mut forces, mut motion) = (vec![Vec3::ZERO; self.crowd.particles.len()], 0.0_f32);
+        for step in 1..=STEPS_A_ROUND {
             for &[a, b] in &pairs {
                 let push =
                     self.push(&self.crowd.particles[a as usize], &self.crowd.particles[b as usize]);
                 forces[a as usize] -= push;
                 forces[b as usize] += push;
             }
-            fastest = 0.0;
+            motion = 0.0;
             for (index, force) in forces.iter_mut().enumerate() {
                 let old = self.crowd.particles[index];
                 // A boundary acts as the cell's own mirror image does.
@@ -192,18 +199,18 @@ impl Packer<'_> {
                 let velocity = velocity
                     .reject_from_normalized(old.metric.normal)
                     .clamp_length_max(0.4 * old.metric.spacing.min_element());
-                let spot = substrate.walk(old.spot, TIME_STEP * velocity);
-                fastest = fastest.max(
-                    old.metric
-                        .measure(substrate.offset(old.spot.point, spot.point))
-                        .length_squared(),
-                );
+                // Finding the nearest vertex is the dearest part of a step.
+                let spot = match step % STEPS_A_WALK {
+                    0 => substrate.walk(old.spot, TIME_STEP * velocity),
+                    _ => Spot { point: old.spot.point + TIME_STEP * velocity, ..old.spot },
+                };
+                motion += old.metric.measure(TIME_STEP * velocity).length_squared();
                 self.crowd.particles[index] =
                     Particle { velocity, ..Particle::new(substrate, spot, old.plumpness) };
             }
         }
         self.crowd.refile(|_| true);
-        fastest < STILL * STILL
+        motion < STILL * STILL * forces.len() as f32
     }
 
     /// On `b`, as a length.
@@ -223,7 +230,7 @@ impl Packer<'_> {
         central + 0.5 * (corners(a) + corners(b))
     }
 
-    /// Returns whether any cell came or went.
+    /// Returns whether many cells came or went.
     fn control_population(&mut self) -> bool {
         let (before, mut is_gone) =
             (self.crowd.particles.len(), vec![false; self.crowd.particles.len()]);
@@ -236,6 +243,6 @@ impl Packer<'_> {
         self.crowd.refile(|it| !is_gone[it]);
         let kept = self.crowd.particles.len();
         self.spread_from(0);
-        kept != before || self.crowd.particles.len() != kept
+        (before + self.crowd.particles.len() - 2 * kept) as f32 > SETTLED_SHARE * before as f32
     }
 }

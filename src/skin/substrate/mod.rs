@@ -5,6 +5,7 @@
 
 mod boundary;
 mod cutting;
+mod ordering;
 mod refinement;
 mod topology;
 

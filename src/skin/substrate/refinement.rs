@@ -5,7 +5,11 @@ use bevy::math::{
     primitives::{Measured2d, Triangle3d},
 };
 
-use super::{Metric, NONE, Substrate, Topology, boundary, cutting, shortest, vertex_normals};
+use super::{
+    Metric, NONE, Substrate, Topology, boundary, cutting,
+    ordering::{self, rearrange},
+    shortest, vertex_normals,
+};
 use crate::skin::{
     Arrangement, DirectionField, ScalarField, Skin, SkinDomain, SkinError,
     error::MAX_CELLS,
@@ -69,6 +73,7 @@ impl Substrate {
             }
             draft.size_new_vertices()?;
             if !draft.split()? {
+                draft.renumber();
                 return Ok(draft.finish());
             }
         }
@@ -223,6 +228,20 @@ impl Draft<'_> {
         }
         *topology = Topology::new(triangles, points.len());
         Ok(true)
+    }
+
+    fn renumber(&mut self) {
+        let Substrate { points, metrics, influences, curvatures, topology, .. } =
+            &mut self.substrate;
+        let (order, mut numbers) = (ordering::by_place(points), vec![0; points.len()]);
+        (0..).zip(&order).for_each(|(new, old)| numbers[*old as usize] = new);
+        rearrange(points, &order);
+        rearrange(metrics, &order);
+        rearrange(influences, &order);
+        rearrange(curvatures, &order);
+        rearrange(&mut self.normals, &order);
+        rearrange(&mut self.bends, &order);
+        topology.renumber(&order, &numbers);
     }
 
     fn finish(self) -> Substrate {

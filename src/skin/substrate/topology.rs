@@ -56,6 +56,17 @@ impl Topology {
         topology
     }
 
+    /// `order` has the old number of each vertex, and `numbers` the new one.
+    pub fn renumber(&mut self, order: &[u32], numbers: &[u32]) {
+        self.triangles.as_flattened_mut().iter_mut().for_each(|it| *it = numbers[*it as usize]);
+        let (mut starts, mut neighbours) = (vec![0], Vec::with_capacity(self.neighbours.len()));
+        for &old in order {
+            neighbours.extend(self.neighbours(old).iter().map(|it| numbers[*it as usize]));
+            starts.push(neighbours.len() as u32);
+        }
+        (self.starts, self.neighbours) = (starts, neighbours);
+    }
+
     pub fn edges(&self) -> std::ops::Range<u32> {
         0..3 * self.triangles.len() as u32
     }

@@ -41,10 +41,41 @@ impl Arguments<'_> {
     }
 }
 
+/// In cells.
+#[derive(Clone, Copy)]
+struct Period {
+    length: f32,
+    inverse: f32,
+}
+
+impl Period {
+    #[inline(always)]
+    fn new(length: f32) -> Self {
+        Self { length, inverse: 1.0 / length }
+    }
+}
+
+/// A loop over the axes, written out. Otherwise, for AVX-512, the compiler vectorises across its rounds
+/// and not the lanes, with gathers that make it several times slower.
+macro_rules! unrolled {
+    (for $index:ident in $from:literal..$to:tt $body:block) => {
+        unrolled!($index, $from, $to, $body, 0 1 2 3)
+    };
+    ($index:ident, $from:literal, $to:expr, $body:block, $($round:literal)*) => {$(
+        if const { $from + $round < $to } {
+            // Through a call, so that rounds that never run are not linted as out of bounds.
+            let $index: usize = std::convert::identity($from + $round);
+            $body
+        }
+    )*};
+}
+
 /// The hash of a cell along one axis.
 #[inline(always)]
-fn along(cell: Floats, period: f32, axis: usize) -> Bits {
-    (cell - ((cell + 0.5) * (1.0 / period)).floor() * period).whole().times(AXIS_FACTORS[axis])
+fn along(cell: Floats, period: Period, axis: usize) -> Bits {
+    (cell - ((cell + 0.5) * period.inverse).floor() * period.length)
+        .whole()
+        .times(AXIS_FACTORS[axis])
 }
 
 /// A pattern that tiles has a whole number of cells, and then repeats. Returns both.
@@ -62,43 +93,43 @@ fn fitted(frequency: f32, tiles: bool) -> [f32; 2] {
 #[inline(always)]
 fn noise<const N: usize, const SLOPES: bool>(
     point: &[Floats; N],
-    periods: &[f32; N],
+    periods: &[Period; 4],
     seed: Bits,
 ) -> (Floats, [Floats; N]) {
     let (mut within, mut hashes) = ([[Floats::ZERO; 2]; N], [[seed; 2]; N]);
-    for axis in 0..N {
+    unrolled!(for axis in 0..N {
         let cell = point[axis].floor();
         within[axis] = [point[axis] - cell, point[axis] - cell - 1.0];
         hashes[axis] = [along(cell, periods[axis], axis), along(cell + 1.0, periods[axis], axis)];
-    }
+    });
     let (mut weights, mut steepness) = ([[Floats::ZERO; 2]; N], [[Floats::ZERO; 2]; N]);
-    for axis in 0..N {
+    unrolled!(for axis in 0..N {
         let [t, rest] = within[axis];
         let (weight, slope) =
             (t * t * t * (t * (t * 6.0 - 15.0) + 10.0), t * t * rest * rest * 30.0);
         (weights[axis], steepness[axis]) =
             ([Floats::all(1.0) - weight, weight], [Floats::ZERO - slope, slope]);
-    }
+    });
     let (mut value, mut slopes) = (Floats::ZERO, [Floats::ZERO; N]);
     // Each round takes one edge along the first axis.
     for edge in 0..1_usize << (N - 1) {
         let (mut hash, mut weight) = (seed, Floats::all(SCALES[N] * TO_UNIT));
-        for axis in 1..N {
+        unrolled!(for axis in 1..N {
             hash = hash ^ hashes[axis][edge >> (axis - 1) & 1];
             weight = weight * weights[axis][edge >> (axis - 1) & 1];
-        }
+        });
         let (mut gradients, mut heights) = ([[Floats::ZERO; N]; 2], [Floats::ZERO; 2]);
-        for end in 0..2 {
+        unrolled!(for end in 0..2 {
             let hash = (hash ^ hashes[0][end]).stirred();
-            for axis in 0..N {
+            unrolled!(for axis in 0..N {
                 gradients[end][axis] = hash.signed(7 * axis as u32);
                 let side = if axis == 0 { end } else { edge >> (axis - 1) & 1 };
                 heights[end] = heights[end] + gradients[end][axis] * within[axis][side];
-            }
-        }
+            });
+        });
         let height = heights[0] + (heights[1] - heights[0]) * weights[0][1];
         value = value + height * weight;
-        for axis in 0..if SLOPES { N } else { 0 } {
+        unrolled!(for axis in 0..(N * SLOPES as usize) {
             let mut slope = (gradients[0][axis]
                 + (gradients[1][axis] - gradients[0][axis]) * weights[0][1])
                 * weight;
@@ -106,17 +137,69 @@ fn noise<const N: usize, const SLOPES: bool>(
                 slope = slope + (heights[1] - heights[0]) * steepness[0][1] * weight;
             } else {
                 let mut others = height * (SCALES[N] * TO_UNIT);
-                for other in 1..N {
+                unrolled!(for other in 1..N {
                     others = others
                         * if other == axis { &steepness } else { &weights }[other]
                             [edge >> (other - 1) & 1];
-                }
+                });
                 slope = slope + others;
             }
             slopes[axis] = slopes[axis] + slope;
-        }
+        });
     }
     (value, slopes)
+}
+
+/// What is the same in every lane of one octave.
+#[derive(Clone, Copy)]
+struct Octave {
+    scale: f32,
+    share: f32,
+    frequencies: [f32; 4],
+    periods: [Period; 4],
+    seed: u32,
+}
+
+/// The uniform part of a fractal, which is worked out once for a whole batch.
+#[derive(Default)]
+pub struct Octaves {
+    all: [Option<Octave>; limits::OCTAVES as usize],
+    total: f32,
+}
+
+impl Octaves {
+    /// From the arguments of [`fractal`].
+    #[inline(always)]
+    pub fn new(arguments: &Arguments, dimensions: usize) -> Self {
+        let (first_frequency, rest) = (2 * dimensions + 2, 3 * dimensions + 2);
+        let count = arguments.uniform(rest).clamp(1.0, limits::OCTAVES);
+        let (lacunarity, gain) = (
+            arguments.uniform(rest + 1).clamp(1.0, 8.0),
+            arguments.uniform(rest + 2).clamp(0.0, 2.0),
+        );
+        let (mut octaves, mut scale, mut amplitude) = (Self::default(), 1.0, 1.0);
+        for (index, slot) in (0..count.ceil() as u32).zip(&mut octaves.all) {
+            let (share, seed) =
+                (amplitude * (count - index as f32).min(1.0), arguments.seed(rest + 4, index).0[0]);
+            let octave = slot.insert(Octave {
+                scale,
+                share,
+                frequencies: [0.0; 4],
+                periods: [Period::new(FAR); 4],
+                seed,
+            });
+            for axis in 0..dimensions {
+                let [frequency, period] = fitted(
+                    arguments.uniform(first_frequency + axis) * scale,
+                    arguments.uniform(rest + 3) > 0.0,
+                );
+                (octave.frequencies[axis], octave.periods[axis]) = (frequency, Period::new(period));
+            }
+            (octaves.total, scale, amplitude) =
+                (octaves.total + share, scale * lacunarity, amplitude * gain);
+        }
+        octaves
+    }
 }
 
 /// Takes `N` coordinates, the long side of the pixel as `N` more, and the lengths of its long and
@@ -128,56 +211,53 @@ fn noise<const N: usize, const SLOPES: bool>(
 #[inline(always)]
 pub fn fractal<const N: usize, const SLOPES: bool>(
     arguments: &Arguments,
+    octaves: &Octaves,
     is_turbulent: bool,
     results: &mut Results,
 ) {
-    let (rest, long, short) = (3 * N + 2, arguments.0[2 * N], arguments.0[2 * N + 1]);
-    let thinness = (long.binary(Binary::Div, short) - 1.4).clamp(0.0, 1.0);
-    let octaves = arguments.uniform(rest).clamp(1.0, limits::OCTAVES);
-    let (lacunarity, gain) =
-        (arguments.uniform(rest + 1).clamp(1.0, 8.0), arguments.uniform(rest + 2).clamp(0.0, 2.0));
-    let (mut sum, mut slopes, mut total) = (Floats::ZERO, [Floats::ZERO; N], 0.0);
-    let (mut scale, mut amplitude, mut octave) = (1.0, 1.0, 0.0);
-    let mean = if is_turbulent { MEAN_TURBULENCE } else { 0.0 };
-    while octave < octaves {
-        let share = amplitude * (octaves - octave).min(1.0);
-        let spread = thinness * (long * (scale * 3.0) - 1.0).clamp(0.0, 1.0);
-        let left = long - long * spread * 0.75;
-        let width = ((left * left + short * short) * 0.5).unary(Unary::Sqrt) * scale;
-        let blur = ((width - ROLL_OFF[0]) * (1.0 / (ROLL_OFF[1] - ROLL_OFF[0]))).clamp(0.0, 1.0);
-        let shown = (blur * blur * (blur * 2.0 - 3.0) + 1.0) * share;
-        let taps: &[f32] =
-            if spread.is_any_positive() { &[-0.375, -0.125, 0.125, 0.375] } else { &[0.0] };
-        let (is_shown, shown) = (shown.is_any_positive(), shown * (1.0 / taps.len() as f32));
-        for &tap in if is_shown { taps } else { &[] } {
-            let (mut point, mut frequencies, mut periods) = ([Floats::ZERO; N], [0.0; N], [0.0; N]);
-            for axis in 0..N {
-                [frequencies[axis], periods[axis]] = fitted(
-                    arguments.uniform(2 * N + 2 + axis) * scale,
-                    arguments.uniform(rest + 3) > 0.0,
-                );
+    let (long, short) = (arguments.0[2 * N], arguments.0[2 * N + 1]);
+    let (mut sum, mut slopes) = (Floats::ZERO, [Floats::ZERO; N]);
+    let (mean, widest) = (if is_turbulent { MEAN_TURBULENCE } else { 0.0 }, long.greatest());
+    for (index, octave) in (0_u8..).zip(&octaves.all) {
+        let Some(Octave { scale, share, frequencies, periods, seed }) = octave else { break };
+        let (mut spread, mut shown, mut taps): (_, _, &[f32]) =
+            (Floats::ZERO, Floats::all(*share), &[0.0]);
+        if widest * scale > ROLL_OFF[0] {
+            let thinness = (long.binary(Binary::Div, short) - 1.4).clamp(0.0, 1.0);
+            spread = thinness * (long * (scale * 3.0) - 1.0).clamp(0.0, 1.0);
+            let left = long - long * spread * 0.75;
+            let width = ((left * left + short * short) * 0.5).unary(Unary::Sqrt) * *scale;
+            let blur =
+                ((width - ROLL_OFF[0]) * (1.0 / (ROLL_OFF[1] - ROLL_OFF[0]))).clamp(0.0, 1.0);
+            shown = (blur * blur * (blur * 2.0 - 3.0) + 1.0) * *share;
+            if !shown.is_any_positive() {
+                continue;
+            } else if spread.is_any_positive() {
+                (taps, shown) = (&[-0.375, -0.125, 0.125, 0.375], shown * 0.25);
+            }
+        }
+        for &tap in taps {
+            let mut point = [Floats::ZERO; N];
+            unrolled!(for axis in 0..N {
                 // Noise is zero at the corners of its cells, so no two octaves share theirs.
                 point[axis] = ((arguments.0[axis] + arguments.0[N + axis] * spread * tap)
                     * frequencies[axis])
                     .clamp(-FAR, FAR)
-                    + 0.375 * (octave + axis as f32 + 1.0);
-            }
-            let (value, own_slopes) =
-                noise::<N, SLOPES>(&point, &periods, arguments.seed(rest + 4, octave as u32));
+                    + 0.375 * (f32::from(index) + axis as f32 + 1.0);
+            });
+            let (value, own_slopes) = noise::<N, SLOPES>(&point, periods, Bits([*seed; LANES]));
             let shown_signed =
                 if is_turbulent { value.choose(shown, Floats::ZERO - shown) } else { shown };
             sum = sum + value * shown_signed - shown * mean;
-            for axis in 0..if SLOPES { N } else { 0 } {
+            unrolled!(for axis in 0..(N * SLOPES as usize) {
                 slopes[axis] = slopes[axis] + own_slopes[axis] * shown_signed * frequencies[axis];
-            }
+            });
         }
-        (total, scale, amplitude, octave) =
-            (total + share, scale * lacunarity, amplitude * gain, octave + 1.0);
     }
-    results[0] = sum * (1.0 / total) + mean;
-    for axis in 0..N {
-        results[1 + axis] = slopes[axis] * (1.0 / total);
-    }
+    results[0] = sum * (1.0 / octaves.total) + mean;
+    unrolled!(for axis in 0..N {
+        results[1 + axis] = slopes[axis] * (1.0 / octaves.total);
+    });
 }
 
 /// Worley 1996. Takes `N` coordinates; then, all uniform, `N` frequencies, the jitter, whether it
@@ -187,10 +267,11 @@ pub fn fractal<const N: usize, const SLOPES: bool>(
 pub fn cells<const N: usize>(arguments: &Arguments, results: &mut Results) {
     let (jitter, seed) = (arguments.uniform(2 * N).clamp(0.0, 1.0), arguments.seed(2 * N + 2, 100));
     let (mut within, mut hashes, mut frequencies) = ([Floats::ZERO; N], [[seed; 3]; N], [0.0; N]);
-    for axis in 0..N {
+    unrolled!(for axis in 0..N {
         let period;
         [frequencies[axis], period] =
             fitted(arguments.uniform(N + axis), arguments.uniform(2 * N + 1) > 0.0);
+        let period = Period::new(period);
         let point = (arguments.0[axis] * frequencies[axis]).clamp(-FAR, FAR);
         let cell = point.floor();
         within[axis] = point - cell;
@@ -199,28 +280,28 @@ pub fn cells<const N: usize>(arguments: &Arguments, results: &mut Results) {
             along(cell, period, axis),
             along(cell + 1.0, period, axis),
         ];
-    }
+    });
     let (mut squares, mut offsets, mut lot) =
         ([Floats::all(99.0); 2], [[Floats::ZERO; N]; 2], Floats::ZERO);
     for neighbour in 0..3_usize.pow(N as u32) {
         let (steps, mut hash) = ([neighbour % 3, neighbour / 3 % 3, neighbour / 9], seed);
-        for axis in 0..N {
+        unrolled!(for axis in 0..N {
             hash = hash ^ hashes[axis][steps[axis]];
-        }
+        });
         let (hash, mut offset, mut square) =
             (hash.stirred().stirred(), [Floats::ZERO; N], Floats::ZERO);
-        for axis in 0..N {
+        unrolled!(for axis in 0..N {
             offset[axis] = within[axis]
                 - (hash.signed(7 * axis as u32) * (0.5 * jitter * TO_UNIT)
                     + (steps[axis] as f32 - 0.5));
             square = square + offset[axis] * offset[axis];
-        }
+        });
         let (is_first, is_second) = (squares[0] - square, squares[1] - square);
-        for axis in 0..N {
+        unrolled!(for axis in 0..N {
             offsets[1][axis] =
                 is_first.choose(offsets[0][axis], is_second.choose(offset[axis], offsets[1][axis]));
             offsets[0][axis] = is_first.choose(offset[axis], offsets[0][axis]);
-        }
+        });
         squares = [
             is_first.choose(square, squares[0]),
             is_first.choose(squares[0], is_second.choose(square, squares[1])),
@@ -228,22 +309,22 @@ pub fn cells<const N: usize>(arguments: &Arguments, results: &mut Results) {
         lot = is_first.choose(hash.signed(21), lot);
     }
     results[2] = lot * (0.5 * TO_UNIT) + 0.5;
-    for rank in 0..2 {
+    unrolled!(for rank in 0..2 {
         results[rank] = squares[rank].unary(Unary::Sqrt);
-        for axis in 0..N {
+        unrolled!(for axis in 0..N {
             results[3 + 3 * rank + axis] =
                 (offsets[rank][axis] * frequencies[axis]).binary(Binary::Div, results[rank]);
-        }
-    }
+        });
+    });
 }
 
 /// Takes three whole coordinates, a seed and a variation. Gives a number from 0 to 1.
 #[inline(always)]
 pub fn random(arguments: &Arguments, results: &mut Results) {
     let mut hash = arguments.seed(3, 200);
-    for axis in 0..3 {
-        hash = hash ^ along(arguments.0[axis].clamp(-FAR, FAR), FAR, axis);
-    }
+    unrolled!(for axis in 0..3 {
+        hash = hash ^ along(arguments.0[axis].clamp(-FAR, FAR), Period::new(FAR), axis);
+    });
     results[0] = hash.stirred().stirred().signed(0) * (0.5 * TO_UNIT) + 0.5;
 }
 

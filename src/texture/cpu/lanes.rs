@@ -92,6 +92,16 @@ impl Floats {
         any
     }
 
+    /// Of lanes that are not negative.
+    #[inline(always)]
+    pub fn greatest(self) -> f32 {
+        let mut most = 0;
+        for value in self.0 {
+            most = most.max(value.to_bits());
+        }
+        f32::from_bits(most)
+    }
+
     /// Whole numbers below 2²², as integers with a constant added.
     #[inline(always)]
     pub fn whole(self) -> Bits {

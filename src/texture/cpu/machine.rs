@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::{
-    generators::{self, Arguments},
+    generators::{self, Arguments, Octaves},
     lanes::{Floats, LANES},
 };
 use crate::texture::graph::{
@@ -240,19 +240,27 @@ fn generate(
     groups: usize,
 ) {
     let (mut values, mut all) = ([Floats::ZERO; ARGUMENTS], [Floats::ZERO; PARTS]);
+    let mut octaves = Octaves::default();
     let has_slopes = written[1..].iter().any(Option::is_some);
     for group in 0..groups {
         for (value, register) in values.iter_mut().zip(read) {
             *value = memory[register.at(group)];
         }
         let (given, results) = (&Arguments(&values), &mut all);
+        if let (0, Generator::Fractal { dimensions, .. }) = (group, kind) {
+            octaves = Octaves::new(given, dimensions);
+        }
         match kind {
             Generator::Fractal { dimensions, is_turbulent } => match (dimensions, has_slopes) {
-                (2, false) => generators::fractal::<2, false>(given, is_turbulent, results),
-                (2, true) => generators::fractal::<2, true>(given, is_turbulent, results),
-                (3, false) => generators::fractal::<3, false>(given, is_turbulent, results),
-                (3, true) => generators::fractal::<3, true>(given, is_turbulent, results),
-                _ => generators::fractal::<4, true>(given, is_turbulent, results),
+                (2, false) => {
+                    generators::fractal::<2, false>(given, &octaves, is_turbulent, results)
+                }
+                (2, true) => generators::fractal::<2, true>(given, &octaves, is_turbulent, results),
+                (3, false) => {
+                    generators::fractal::<3, false>(given, &octaves, is_turbulent, results)
+                }
+                (3, true) => generators::fractal::<3, true>(given, &octaves, is_turbulent, results),
+                _ => generators::fractal::<4, true>(given, &octaves, is_turbulent, results),
             },
             Generator::Cells { dimensions: 2 } => generators::cells::<2>(given, results),
             Generator::Cells { .. } => generators::cells::<3>(given, results),
