@@ -243,6 +243,7 @@ impl TextureProgram {
     }
 
     /// Whether the two give the same everywhere, as far as can be told at once.
+    #[cfg(feature = "render")]
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.source, &other.source) && self.numbers == other.numbers
     }

@@ -17,7 +17,6 @@ pub type MeshMaker = fn(Part) -> Mesh;
 const MOMENT: f64 = 0.02;
 
 /// `M` is a mesh, and then its handle.
-#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only drawing reads some"))]
 pub struct Stage<M = Handle<Mesh>> {
     pub age: f64,
     /// How far from its age it may be shown.
@@ -32,7 +31,6 @@ pub struct Stage<M = Handle<Mesh>> {
     pub pieces: Vec<Piece<M>>,
 }
 
-#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only drawing reads them"))]
 pub struct Piece<M> {
     pub detail: Detail,
     pub picture: Option<Arc<Picture>>,

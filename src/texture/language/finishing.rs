@@ -22,7 +22,6 @@ pub enum Coverage {
 }
 
 #[derive(Debug, Clone, Copy)]
-#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only drawing reads some"))]
 pub struct Traits {
     /// The metres that a unit of U and V stands for, where there is no mesh to say.
     pub size: f32,

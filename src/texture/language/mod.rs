@@ -10,7 +10,9 @@ use std::{
     ops::Range,
 };
 
-pub use self::finishing::{Compiled, Coverage, Traits};
+#[cfg(feature = "render")]
+pub use self::finishing::Coverage;
+pub use self::finishing::{Compiled, Traits};
 use self::token::{Kind, Token};
 use super::{
     graph::{Graph, Operation, Term},
