@@ -35,7 +35,8 @@ fn main() -> AppExit {
 
 fn height(at: Vec2) -> f32 {
     let away = (at.length() - 14.0).max(0.0) / 60.0;
-    7.0 * away * away / (1.0 + away) * (1.1 + ops::sin(0.045 * at.x + 2.0) * ops::cos(0.03 * at.y))
+    9.0 * away * away / (1.0 + away * away)
+        * (1.1 + ops::sin(0.045 * at.x + 2.0) * ops::cos(0.03 * at.y))
 }
 
 fn setup(mut commands: Commands, options: Res<Options>) {

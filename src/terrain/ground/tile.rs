@@ -227,10 +227,6 @@ impl TileView<'_> {
         }
     }
 
-    pub fn is_covered(self) -> bool {
-        self.may_have(Plane::Cover)
-    }
-
     #[cfg(feature = "physics")]
     pub fn is_changing(self) -> bool {
         !matches!(self, Self::Packed(tile) if tile.strength == UNFADED)

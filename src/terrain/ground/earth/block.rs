@@ -64,7 +64,7 @@ impl Post {
     }
 }
 
-/// In whole numbers, which vectorise where a cast does not.
+/// Adding 2²³ leaves the rounded amount in the low bits, which vectorises where a cast does not.
 #[inline(always)]
 pub(super) fn swelling(spoil: Ticks, swell: f32) -> Ticks {
     let swollen = (spoil as f32 * swell).min(8e6) + 8_388_608.0;

@@ -85,7 +85,11 @@ impl Earth {
         let (spacing, mut chip) = (self.spacing, [0; LANES]);
         let reach = [from, to].map(|it| it.area(-spacing / 2.0, spacing / 2.0, spacing));
         let area = reach[0].union(reach[1]).intersect(self.extent);
-        if from.middle.distance(to.middle) > LONGEST_SWEEP || from.ahead.dot(to.ahead) < 0.5 {
+        let is_still = (from.middle, from.half) == (to.middle, to.half);
+        if is_still
+            || from.middle.distance(to.middle) > LONGEST_SWEEP
+            || from.ahead.dot(to.ahead) < 0.5
+        {
             return chip;
         }
         // The share of a post that is taken, the level that it is taken down to, and its lane.

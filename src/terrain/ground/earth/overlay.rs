@@ -11,7 +11,7 @@ use super::{Earth, Slippage, block::Block, ring::RINGED};
 use crate::parallel;
 use crate::terrain::ground::{
     grid::{Area, TILE_COLUMNS, Ticks},
-    tile::LiveTile,
+    tile::{LiveTile, Plane},
     tracks::Tracks,
 };
 
@@ -47,7 +47,8 @@ impl Slippage {
         parallel::for_each(batches, max_threads.min(count / BLOCKS_A_BATCH), |blocks| {
             blocks.iter_mut().filter(|it| !it.unshown.is_empty()).for_each(mark_shown);
         });
-        let is_covered = |it: &&Area| tracks.tile(it.tiles().min).is_some_and(|it| it.is_covered());
+        let is_covered =
+            |it: &&Area| tracks.tile(it.tiles().min).is_some_and(|it| it.may_have(Plane::Cover));
         stale.iter().filter(is_covered).fold(Area::EMPTY, |all, it| all.union(*it))
     }
 }
