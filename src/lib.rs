@@ -20,7 +20,7 @@
 //!
 //! Units are SI, and Y is up. Each of [`terrain`], [`wind`], [`gas`], [`plant`], [`texture`], [`skin`]
 //! and [`sound`] has a plugin that works alone. Gas and plants feel the wind if there is one, and
-//! [`links`] joins the others.
+//! [`links`] joins the others. [`save`] keeps the state of them all.
 //!
 //! | Feature | Default | Adds |
 //! |---|---|---|
@@ -34,7 +34,9 @@ mod atomic_file;
 mod baked;
 #[cfg(feature = "editor")]
 pub mod editor;
+mod envelope;
 pub mod gas;
+mod identity;
 pub mod links;
 mod npy;
 mod order;
@@ -45,6 +47,7 @@ mod random;
 #[cfg(feature = "physics")]
 mod rapier_step;
 mod ron_file;
+pub mod save;
 mod setting;
 pub mod skin;
 pub mod sound;
@@ -74,11 +77,12 @@ pub mod prelude {
             EmitterRegion, Gas, GasEmitter, GasFile, GasPlugin, GasQuery, GasSculpture,
             GasSettings, GasSystems,
         },
-        links::{PlantPrograms, SoilPrograms},
+        links::{PlantPrograms, Potted, Snowfall, SoilPrograms},
         plant::{
             Plant, PlantEvent, PlantInputs, PlantModel, PlantPlugin, PlantQuery, PlantScatter,
             PlantSystems, Species,
         },
+        save::{LoadWorld, SavePlugin, SaveWorld, Unsaved, WorldLoaded, WorldSaved},
         skin::{Skin, SkinFile, SkinMaps, SkinPlugin, SkinSystems},
         sound::{
             Microphone, Prototype, Reflector, ScriptPlayer, SoundBody, SoundEmitter, SoundFinished,
@@ -111,7 +115,7 @@ pub struct LoamPlugins;
 
 impl PluginGroup for LoamPlugins {
     fn build(self) -> PluginGroupBuilder {
-        PluginGroupBuilder::start::<Self>()
+        let group = PluginGroupBuilder::start::<Self>()
             .add(terrain::TerrainPlugin)
             .add(wind::WindPlugin)
             .add(gas::GasPlugin)
@@ -119,8 +123,19 @@ impl PluginGroup for LoamPlugins {
             .add(texture::TexturePlugin)
             .add(skin::SkinPlugin)
             .add(sound::SoundPlugin)
+            .add(save::SavePlugin)
+            .add(links::DustPlugin)
+            .add(links::SprayDriftPlugin)
+            .add(links::TrackFillingPlugin)
+            .add(links::RootingPlugin)
+            .add(links::TramplingPlugin)
             .add(links::TerrainSoundPlugin)
-            .add(links::TextureLookPlugin)
+            .add(links::WindSoundPlugin)
+            .add(links::PlantSoundPlugin)
+            .add(links::TextureLookPlugin);
+        #[cfg(feature = "physics")]
+        let group = group.add(links::BodyWakePlugin);
+        group
     }
 }
 
@@ -138,4 +153,6 @@ impl PluginGroup for LoamPlugins {
 #[doc = include_str!("../docs/earthworks.md")]
 #[doc = include_str!("../docs/sound.md")]
 #[doc = include_str!("../docs/sound-scripts.md")]
+#[doc = include_str!("../docs/links.md")]
+#[doc = include_str!("../docs/saving.md")]
 struct Manual;

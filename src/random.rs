@@ -3,9 +3,18 @@
 use bevy::math::Vec3;
 use rand_core::Rng;
 use rand_pcg::Pcg32;
+use serde::{Deserialize, Deserializer, Serialize, de::value::SeqDeserializer};
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize)]
 pub(crate) struct Random(Pcg32);
+
+impl<'de> Deserialize<'de> for Random {
+    /// With an even increment it could give one number for ever, and `in_ball` would never end.
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let [state, increment] = <[u64; 2]>::deserialize(from)?;
+        Pcg32::deserialize(SeqDeserializer::new([state, increment | 1].into_iter())).map(Self)
+    }
+}
 
 impl Random {
     /// One of the independent streams of `seed`.

@@ -9,3 +9,4 @@ color: PETAL #9dbb6a #7462d6 #7a6248 roughness: 0.6 translucency: 0.8 veins: 0.1
 color: STYLE #f0ead8
 flexibility: 0.7
 thinning: on
+stature: 0.9

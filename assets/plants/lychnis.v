@@ -8,3 +8,4 @@ color: PETAL #b08a96 #a80a62 #5e2a38 roughness: 0.75 translucency: 0.6 veins: 0.
 color: EYE #f3d9e6
 flexibility: 0.5
 thinning: on
+stature: 0.7

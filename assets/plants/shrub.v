@@ -6,3 +6,4 @@ color: BLOSSOM #f5f0e2
 color: BERRY #8aa23c #c4161a roughness: 0.25
 flexibility: 0.3
 thinning: on
+stature: 1.4

@@ -3,7 +3,10 @@
 use bevy::{diagnostic::DiagnosticsStore, ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::Ui;
 
-use super::widgets::{self, edit, number};
+use super::{
+    asset_file,
+    widgets::{self, edit, number},
+};
 use crate::gas::{Gas, GasDiagnostics, GasEmitter, GasGizmos, GasSettings};
 
 #[derive(SystemParam)]
@@ -53,6 +56,7 @@ impl Panel<'_, '_> {
                     .into_iter()
                     .for_each(|(name, preset)| _ = ui.selectable_value(gas, preset(), name))
             });
+            asset_file::save_row(ui, "gases", gas);
             widgets::color_picker(ui, &mut gas.color, "color");
             widgets::color_picker(ui, &mut gas.emission_color, "emission color");
             gas.parameters()

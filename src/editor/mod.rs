@@ -1,6 +1,8 @@
 //! egui panels for tuning a running game.
 
+mod asset_file;
 mod code_box;
+mod costs;
 mod gas;
 mod plant;
 mod skin;
@@ -10,9 +12,12 @@ mod terrain;
 mod texture;
 mod widgets;
 mod wind;
+mod world;
 
-use bevy::prelude::*;
+use bevy::{diagnostic::DiagnosticsStore, prelude::*};
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
+
+use self::costs::Costs;
 
 /// Shows a window with the parameters and costs of each plugin. Adds `EguiPlugin` if it is missing.
 #[derive(Default)]
@@ -39,6 +44,8 @@ impl Default for LoamEditor {
 #[derive(Reflect, Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EditorPanel {
+    /// Saves and loads the world, and plots the cost of every plugin.
+    World,
     /// Edits soils.
     Terrain,
     /// Edits sources of wind, and plots the spectrum of their turbulence.
@@ -60,7 +67,12 @@ impl Plugin for LoamEditorPlugin {
         if !app.is_plugin_added::<EguiPlugin>() {
             app.add_plugins(EguiPlugin::default());
         }
-        app.init_resource::<LoamEditor>().add_systems(EguiPrimaryContextPass, show);
+        app.init_resource::<LoamEditor>()
+            .init_resource::<Costs>()
+            .init_resource::<DiagnosticsStore>()
+            .add_plugins(world::plugin)
+            .add_systems(First, costs::record)
+            .add_systems(EguiPrimaryContextPass, show);
     }
 }
 
@@ -76,18 +88,27 @@ type Panels<'w, 's> = ParamSet<
         Option<plant::Panel<'static, 'static>>,
         Option<texture::Panel<'static, 'static>>,
         Option<skin::Panel<'static, 'static>>,
+        world::Panel<'static, 'static>,
     ),
 >;
 
-fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: Panels) {
+fn show(
+    mut contexts: EguiContexts,
+    mut editor: ResMut<LoamEditor>,
+    mut panels: Panels,
+    costs: Res<Costs>,
+) {
     let Ok(context) = contexts.ctx_mut() else { return };
+    let context = &*context;
     let LoamEditor { open, panel } = &mut *editor;
     egui::Window::new("Loam")
         .open(open)
         .anchor(egui::Align2::RIGHT_TOP, [-12.0, 12.0])
+        .default_width(360.0)
         .resizable(false)
         .show(context, |ui| {
             ui.horizontal(|ui| {
+                ui.selectable_value(panel, EditorPanel::World, "World");
                 ui.selectable_value(panel, EditorPanel::Terrain, "Terrain");
                 ui.selectable_value(panel, EditorPanel::Wind, "Wind");
                 ui.selectable_value(panel, EditorPanel::Gas, "Gas");
@@ -97,14 +118,20 @@ fn show(mut contexts: EguiContexts, mut editor: ResMut<LoamEditor>, mut panels: 
                 ui.selectable_value(panel, EditorPanel::Sound, "Sound");
             });
             ui.separator();
-            match panel {
-                EditorPanel::Terrain => panels.p0().show(ui),
-                EditorPanel::Wind => panels.p2().into_iter().for_each(|mut it| it.show(ui)),
-                EditorPanel::Gas => panels.p3().into_iter().for_each(|mut it| it.show(ui)),
-                EditorPanel::Plant => panels.p4().into_iter().for_each(|mut it| it.show(ui)),
-                EditorPanel::Texture => panels.p5().into_iter().for_each(|mut it| it.show(ui)),
-                EditorPanel::Skin => panels.p6().into_iter().for_each(|mut it| it.show(ui)),
-                EditorPanel::Sound => panels.p1().into_iter().for_each(|mut it| it.show(ui)),
-            }
+            costs.show(ui, *panel);
+            let room = context.content_rect().height() - ui.next_widget_position().y - 24.0;
+            egui::ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(
+                ui,
+                |ui| match panel {
+                    EditorPanel::World => panels.p7().show(ui),
+                    EditorPanel::Terrain => panels.p0().show(ui),
+                    EditorPanel::Wind => panels.p2().into_iter().for_each(|mut it| it.show(ui)),
+                    EditorPanel::Gas => panels.p3().into_iter().for_each(|mut it| it.show(ui)),
+                    EditorPanel::Plant => panels.p4().into_iter().for_each(|mut it| it.show(ui)),
+                    EditorPanel::Texture => panels.p5().into_iter().for_each(|mut it| it.show(ui)),
+                    EditorPanel::Skin => panels.p6().into_iter().for_each(|mut it| it.show(ui)),
+                    EditorPanel::Sound => panels.p1().into_iter().for_each(|mut it| it.show(ui)),
+                },
+            );
         });
 }

@@ -3,7 +3,10 @@
 use bevy::{diagnostic::DiagnosticsStore, ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Ui};
 
-use super::widgets::{self, edit, number};
+use super::{
+    asset_file,
+    widgets::{self, edit, number},
+};
 use crate::skin::{
     Arrangement, DirectionField, ScalarField, Skin, SkinDiagnostics, SkinGizmos, SkinMaps,
 };
@@ -41,12 +44,7 @@ impl Panel<'_, '_> {
                 .remove::<SkinMaps>()
                 .insert_if(SkinMaps::default(), || has_maps);
         }
-        edit(Some(skin), |skin| {
-            _ = egui::ScrollArea::vertical()
-                .max_height(480.0)
-                .min_scrolled_height(480.0)
-                .show(ui, |ui| show(ui, skin))
-        });
+        edit(Some(skin), |skin| show(ui, skin));
     }
 }
 
@@ -56,6 +54,7 @@ fn show(ui: &mut Ui, skin: &mut Skin) {
             .iter()
             .for_each(|(name, preset)| _ = ui.selectable_value(skin, preset(), *name))
     });
+    asset_file::save_row(ui, "skins", skin);
     ui.horizontal(|ui| {
         ui.selectable_value(&mut skin.arrangement, Arrangement::Hexagonal, "hexagonal");
         ui.selectable_value(&mut skin.arrangement, Arrangement::Rectangular, "rectangular");

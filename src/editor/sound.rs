@@ -3,7 +3,7 @@
 use bevy::{diagnostic::DiagnosticsStore, ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Ui};
 
-use super::{sound_plots::Plots, widgets};
+use super::{asset_file, sound_plots::Plots, widgets};
 use crate::sound::{
     Prototype, SoundDiagnostics, SoundGizmos, SoundMaterial, SoundSettings, Strike, Tuner, Tuning,
 };
@@ -89,6 +89,7 @@ impl Panel<'_, '_> {
                 ui.selectable_value(&mut material, preset(), name);
             }
         });
+        asset_file::save_row(ui, "sounds", &material);
         ui.collapsing("Material", |ui| {
             material.parameters().into_iter().for_each(|it| widgets::slider(ui, it))
         });

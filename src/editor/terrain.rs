@@ -3,7 +3,7 @@
 use bevy::{diagnostic::DiagnosticsStore, ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Ui};
 
-use super::widgets;
+use super::{asset_file, widgets};
 use crate::terrain::{Soil, SoilMap, Terrain, TerrainDiagnostics, TerrainGizmos};
 
 type Soils = (NameOrEntity, &'static mut Soil, Option<&'static mut SoilMap>);
@@ -81,12 +81,14 @@ fn edit_soil(ui: &mut Ui, mut stored: Mut<Soil>) {
             }
         }
     });
+    asset_file::save_row(ui, "soils", &soil);
     sliders(ui, &mut soil, "");
     for (title, group) in [
         ("Imprint", "imprint"),
         ("Strength", "strength"),
         ("Slip", "slip"),
         ("Spray", "spray"),
+        ("Air", "air"),
         ("Look", "look"),
         ("Sound", "sound"),
     ] {

@@ -1,6 +1,6 @@
 //! The materials' panel: a program's text, in which every literal can be dragged.
 
-use std::{io::Write, ops::Range, path::Path};
+use std::{ops::Range, path::Path};
 
 use bevy::{
     diagnostic::DiagnosticsStore, ecs::system::SystemParam, platform::collections::HashMap,
@@ -9,12 +9,13 @@ use bevy::{
 use bevy_egui::egui::{self, RichText, Ui};
 
 use super::{
+    asset_file,
     code_box::{self, ERROR},
     widgets,
 };
 use crate::{
-    SourceError, atomic_file,
-    texture::{TextureDiagnostics, TextureProgram},
+    SourceError,
+    texture::{TextureDiagnostics, TexturePreset, TextureProgram},
 };
 
 const WIDTH: f32 = 520.0;
@@ -75,17 +76,25 @@ impl Panel<'_, '_> {
                 notice: String::new(),
             }
         });
+        let mut preset = None;
         ui.horizontal(|ui| {
+            ui.menu_button("Presets", |ui| {
+                preset =
+                    TexturePreset::ALL.iter().filter(|it| ui.button(it.name()).clicked()).last();
+            });
             ui.add_enabled_ui(draft.error.is_none(), |ui| {
                 ui.selectable_value(is_typing, false, "Drag numbers")
             });
             ui.selectable_value(is_typing, true, "Type");
-            ui.add(egui::TextEdit::singleline(&mut draft.path).desired_width(250.0));
+            ui.add(egui::TextEdit::singleline(&mut draft.path).desired_width(190.0));
             if ui.button("Save").clicked() {
                 draft.save();
             }
         });
-        let has_changed = if *is_typing || draft.error.is_some() {
+        let has_changed = if let Some(preset) = preset {
+            draft.text.clone_from(&preset.program().source.text);
+            true
+        } else if *is_typing || draft.error.is_some() {
             let marks: Vec<_> =
                 draft.error.iter().map(|it| (it.line(), it.column(), ERROR)).collect();
             code_box::show(ui, &mut draft.text, &marks, None)
@@ -117,10 +126,7 @@ impl Panel<'_, '_> {
 impl Draft {
     /// The text as it stands, comments and all.
     fn save(&mut self) {
-        let path = Path::new(self.path.trim());
-        let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-        let saved = folder
-            .and_then(|()| atomic_file::write(path, |file| file.write_all(self.text.as_bytes())));
+        let saved = asset_file::write(Path::new(self.path.trim()), &self.text);
         self.notice = saved.map_or_else(|it| format!("cannot save: {it}"), |()| "Saved".to_owned());
     }
 }

@@ -125,7 +125,14 @@ impl Panel<'_, '_> {
 }
 
 fn show_wind(ui: &mut Ui, wind: &mut Wind) {
-    ui.strong("Wind");
+    ui.horizontal(|ui| {
+        ui.strong("Wind");
+        for (name, force) in [("light air", 1.0), ("breeze", 3.0), ("strong", 6.0), ("gale", 8.0)] {
+            if ui.button(name).clicked() {
+                *wind = Wind::beaufort(force).toward(wind.velocity.normalize_or(Vec3::X));
+            }
+        }
+    });
     let (mut force, mut heading) = (
         ops::powf(wind.velocity.length() / 0.836, 2.0 / 3.0),
         wind.velocity.xz().to_angle().to_degrees(),

@@ -42,7 +42,7 @@ pub fn column(centre: Vec3, variance: f32, direction: Vec3, length: f32) -> f32 
 }
 
 /// Four bytes for a colour. They are its square root, which keeps dark ones apart.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Tint(pub [u8; 4]);
 
 impl From<LinearRgba> for Tint {

@@ -32,8 +32,8 @@ const SORTING_INTERVAL: u32 = 60;
 pub struct Cloud {
     pub gas: Gas,
     puffs: Vec<Puff>,
-    pub(super) random: Random,
-    steps: u32,
+    pub(crate) random: Random,
+    pub(super) steps: u32,
     /// Built when it is first asked for after a change.
     tree: OnceLock<SphereTree>,
 }

@@ -161,9 +161,9 @@ pub(super) fn check_color(color: Color) -> Result<(), InvalidSetting> {
 /// What an emitter carries from frame to frame.
 #[derive(Default)]
 pub struct Outflow {
-    last_place: Option<Transform>,
+    pub(super) last_place: Option<Transform>,
     /// The share of a blob that is due.
-    owed: f64,
+    pub(super) owed: f64,
 }
 
 /// One frame of an emitter.

@@ -22,6 +22,7 @@ mod motion;
 mod query;
 #[cfg(feature = "render")]
 mod render;
+pub(crate) mod saving;
 mod sculpture;
 mod splitting;
 mod substance;
@@ -41,6 +42,7 @@ pub use self::{
     substance::{Gas, GasFile},
     systems::GasSettings,
 };
+pub(crate) use self::{motion::Puff, systems::Clouds};
 use crate::{
     order::{self, Turn},
     ron_file,

@@ -3,12 +3,16 @@
 //! The paper's variance grows as `κt`. Equation 12 gives `2κt`, and that is used here.
 
 use bevy::math::{Vec3, Vec3A, ops};
+use serde::{Deserialize, Serialize};
 
 use super::{Gas, blob::Tint};
-use crate::wind::{BATCH, Field};
+use crate::{
+    identity::is_tame,
+    wind::{BATCH, Field},
+};
 
 /// A blob as it is simulated. It is 64 bytes long, one line of the cache.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[repr(C, align(64))]
 pub struct Puff {
     pub centre: Vec3,
@@ -38,6 +42,13 @@ impl Puff {
             heat: 1.0,
             tint,
         }
+    }
+
+    pub fn is_sound(&self) -> bool {
+        let amounts = [self.last_step, self.mass, self.age, self.heat];
+        [self.centre, self.wind, self.thrust].into_iter().all(is_tame)
+            && (1e-12..1e12).contains(&self.variance)
+            && amounts.iter().all(|it| (0.0..1e12).contains(it))
     }
 }
 

@@ -12,6 +12,7 @@ use super::{
     surface::CachedSurface,
 };
 use crate::{
+    identity::Serial,
     ron_file,
     setting::{Fault, check},
     wind::WindQuery,
@@ -41,7 +42,7 @@ impl Default for GasSettings {
 #[derive(Resource, Default)]
 pub struct Clouds {
     pub all: BTreeMap<u32, Owned>,
-    made: u32,
+    pub(super) made: u32,
     settings: GasSettings,
     fault: Fault,
     spare: Spare,
@@ -50,8 +51,10 @@ pub struct Clouds {
 pub struct Owned {
     pub cloud: Cloud,
     pub entity: Entity,
-    is_sculpture: bool,
-    lingers: bool,
+    /// Which of its entity's it is, if a link feeds it and not an emitter.
+    pub(super) channel: Option<u8>,
+    pub(super) is_sculpture: bool,
+    pub(super) lingers: bool,
     is_tended: bool,
     #[cfg(feature = "render")]
     pub look: super::render::Look,
@@ -59,35 +62,53 @@ pub struct Owned {
 
 /// What an emitter or a sculpture carries from frame to frame.
 #[derive(Component, Default)]
+#[require(Serial)]
 pub struct Source {
-    cloud: Option<u32>,
-    outflow: Outflow,
+    pub(super) cloud: Option<u32>,
+    pub(super) outflow: Outflow,
     surface: CachedSurface,
     /// What a sculpture's blobs were last made from, and their number.
-    carved: Option<((GasSculpture, Gas, Transform), usize)>,
+    pub(super) carved: Option<((GasSculpture, Gas, Transform), usize)>,
     fault: Fault,
 }
 
+impl Owned {
+    pub(super) fn new(cloud: Cloud, entity: Entity) -> Self {
+        Self {
+            cloud,
+            entity,
+            channel: None,
+            is_sculpture: false,
+            lingers: true,
+            is_tended: false,
+            #[cfg(feature = "render")]
+            look: default(),
+        }
+    }
+}
+
 impl Clouds {
-    pub fn blobs(&self) -> usize {
-        self.all.values().map(|it| it.cloud.puffs().len()).sum()
+    /// The cloud that an entity with no emitter has on a channel. It goes when it is empty.
+    pub(crate) fn loose(&mut self, entity: Entity, channel: u8, gas: Gas) -> &mut Cloud {
+        let known =
+            self.all.iter().find(|it| (it.1.entity, it.1.channel) == (entity, Some(channel)));
+        let owned = self.numbered(known.map(|it| *it.0), entity, &gas).1;
+        (owned.channel, owned.cloud.gas) = (Some(channel), gas);
+        &mut owned.cloud
     }
 
-    fn of(&mut self, source: &mut Source, entity: Entity, gas: &Gas) -> &mut Owned {
-        let number = source.cloud.filter(|it| self.all.contains_key(it)).unwrap_or_else(|| {
+    /// Makes a cloud if there is none of that number.
+    fn numbered(&mut self, number: Option<u32>, entity: Entity, gas: &Gas) -> (u32, &mut Owned) {
+        let number = number.filter(|it| self.all.contains_key(it)).unwrap_or_else(|| {
             self.made = self.made.wrapping_add(1);
             self.made
         });
-        source.cloud = Some(number);
-        self.all.entry(number).or_insert_with(|| Owned {
-            cloud: Cloud::new(gas.clone(), self.settings.seed, number),
-            entity,
-            is_sculpture: false,
-            lingers: true,
-            is_tended: true,
-            #[cfg(feature = "render")]
-            look: default(),
-        })
+        let new = || Owned::new(Cloud::new(gas.clone(), self.settings.seed, number), entity);
+        (number, self.all.entry(number).or_insert_with(new))
+    }
+
+    pub fn blobs(&self) -> usize {
+        self.all.values().map(|it| it.cloud.puffs().len()).sum()
     }
 
     /// Drops the blobs that are furthest through their lives.
@@ -175,7 +196,8 @@ pub fn emit(
         if !source.fault.passes("The gas", Some(entity), validity) {
             continue;
         }
-        let owned = clouds.of(source, entity, gas);
+        let (number, owned) = clouds.numbered(source.cloud, entity, gas);
+        source.cloud = Some(number);
         (owned.cloud.gas, owned.is_tended, owned.is_sculpture) =
             (gas.clone(), true, emitter.is_none());
         owned.lingers = emitter.as_ref().is_some_and(|it| it.lingers);

@@ -38,6 +38,11 @@ use bevy::prelude::*;
 pub(crate) use self::render::parts::PlantPictures;
 #[cfg(feature = "render")]
 pub use self::render::{gizmos::PlantGizmos, parts::PlantSettings};
+pub(crate) use self::scene::{
+    condition::{Bed, Condition, Fall},
+    query::Heights,
+    saving,
+};
 use self::scene::{diagnostics, scatter, systems};
 pub use self::{
     growth::{Announcement, Growth, GrowthBox, GrowthSettings},
@@ -45,6 +50,7 @@ pub use self::{
     model::{OpenPlantError, PlantModel},
     scene::{
         component::{Plant, PlantEvent, PlantInputs},
+        condition::PlantCondition,
         diagnostics::PlantDiagnostics,
         query::PlantQuery,
         scatter::PlantScatter,

@@ -5,7 +5,7 @@ use bevy::{
     prelude::*,
 };
 
-use crate::stopwatch::Stopwatch;
+use crate::{order::Reporting, stopwatch::Stopwatch};
 
 /// The paths of the skins' entries in `DiagnosticsStore`. Each is for one frame.
 pub struct SkinDiagnostics;
@@ -34,7 +34,7 @@ pub fn plugin(app: &mut App) {
     for path in SkinDiagnostics::ALL {
         app.register_diagnostic(Diagnostic::new(path.clone()));
     }
-    app.init_resource::<Tally>().add_systems(Last, report);
+    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
 }
 
 fn report(mut diagnostics: Diagnostics, tally: Res<Tally>) {

@@ -8,7 +8,7 @@ use bevy::{
 };
 
 use super::propagation::Stage;
-use crate::stopwatch::Stopwatch;
+use crate::{order::Reporting, stopwatch::Stopwatch};
 
 /// The paths of sound's entries in `DiagnosticsStore`. Each is for one frame.
 pub struct SoundDiagnostics;
@@ -50,7 +50,7 @@ pub(super) fn plugin(app: &mut App) {
     for path in SoundDiagnostics::ALL {
         app.register_diagnostic(Diagnostic::new(path.clone()));
     }
-    app.init_resource::<Tally>().add_systems(Last, report);
+    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
 }
 
 fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, stage: Res<Stage>) {

@@ -38,6 +38,20 @@ pub struct TerrainContact {
     pub soil_index: usize,
 }
 
+/// Soil in bulk is being cut, is sliding or is landing. It is sent once a frame for each place.
+#[derive(Message, Clone)]
+pub(crate) struct SoilStirred {
+    pub terrain: Entity,
+    /// In world space.
+    pub point: Vec3,
+    /// The work done on it in this frame.
+    pub joules: f32,
+    /// Whether that was an edit, which takes no time.
+    pub is_sudden: bool,
+    pub soil: Soil,
+    pub soil_index: usize,
+}
+
 /// How something moves on the ground.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Reflect)]
 #[non_exhaustive]

@@ -5,7 +5,10 @@ use std::{fmt, sync::Arc};
 use bevy::prelude::*;
 
 use super::{HeightMap, Soil, SoilMap};
-use crate::setting::{InvalidSetting, check};
+use crate::{
+    identity::Serial,
+    setting::{InvalidSetting, check},
+};
 
 /// A rectangle of soft ground, centred on the entity's `Transform`.
 ///
@@ -14,7 +17,7 @@ use crate::setting::{InvalidSetting, check};
 /// not the shape: a terrain loaded from a scene is flat.
 #[derive(Component, Reflect, Debug, Clone, PartialEq)]
 #[reflect(Component)]
-#[require(Transform, Soil)]
+#[require(Transform, Soil, Serial)]
 pub struct Terrain {
     /// Length along x and z, in metres.
     pub size: Vec2,

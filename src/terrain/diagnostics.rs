@@ -8,7 +8,7 @@ use bevy::{
 };
 
 use super::building::Built;
-use crate::stopwatch::Stopwatch;
+use crate::{order::Reporting, stopwatch::Stopwatch};
 
 /// The paths of the terrain's entries in `DiagnosticsStore`. Each is a total over all terrains, for
 /// one frame.
@@ -64,7 +64,7 @@ pub(super) fn plugin(app: &mut App) {
     for path in TerrainDiagnostics::ALL {
         app.register_diagnostic(Diagnostic::new(path.clone()));
     }
-    app.init_resource::<Tally>().add_systems(Last, report);
+    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
 }
 
 fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, terrains: Query<&Built>) {

@@ -6,7 +6,7 @@ use super::{
     NoRapierQueries, Plot, SoilMoved, building::Built, diagnostics::Tally,
     ground::earth::editing::Edit, placement::Placement,
 };
-use crate::InvalidSetting;
+use crate::{InvalidSetting, envelope::SaveError};
 
 /// Digs and fills terrains, in world space. Each call is that of [`Ground`](super::Ground), on every
 /// terrain that is ready, and returns the soil that it moved.
@@ -48,6 +48,14 @@ impl TerrainEditor<'_, '_> {
     /// Makes a bowl of a plot, and throws its soil into a rim.
     pub fn crater(&mut self, plot: Plot, depth: f32) -> Result<SoilMoved, InvalidSetting> {
         self.edit(plot, Edit::Crater { depth })
+    }
+
+    /// Makes a terrain follow a server's. See [`Ground::apply_delta`](super::Ground::apply_delta).
+    pub fn apply_delta(&mut self, terrain: Entity, bytes: &[u8]) -> Result<(), SaveError> {
+        let (_lap, found) = (self.tally.simulation.run(), self.terrains.get_mut(terrain));
+        let missing =
+            |_| SaveError::Mismatch(format!("{terrain} is no terrain, or is not ready yet"));
+        found.map_err(missing)?.0.0.write().apply_delta(bytes)
     }
 
     fn edit(&mut self, plot: Plot, edit: Edit) -> Result<SoilMoved, InvalidSetting> {

@@ -19,6 +19,7 @@ mod placement;
 mod query;
 #[cfg(feature = "render")]
 mod render;
+pub(crate) mod saving;
 mod slope;
 mod soil;
 mod soil_file;
@@ -27,20 +28,25 @@ mod tools;
 
 use bevy::prelude::*;
 
+use self::diagnostics::Tally;
 #[cfg(feature = "physics")]
 pub use self::physics::IgnoresTerrain;
 #[cfg(feature = "render")]
 pub(crate) use self::render::SoilPictures;
 #[cfg(feature = "render")]
 pub use self::render::TerrainGizmos;
-use self::{building::Built, diagnostics::Tally, placement::Placement};
+pub(crate) use self::{
+    building::{Built, Recipe},
+    contact::SoilStirred,
+    placement::Placement,
+};
 pub use self::{
     contact::{ContactKind, TerrainContact},
     description::{Hills, Terrain, TerrainError},
     diagnostics::TerrainDiagnostics,
     editing::TerrainEditor,
     ground::{
-        Ground, GroundStats, SoilVolumes, Solid, Stroke,
+        Ground, GroundStats, SoilVolumes, Solid, Stroke, TerrainFeed,
         earth::{
             editing::{Plot, SoilMoved},
             slump::slump,
@@ -50,13 +56,13 @@ pub use self::{
     imprinter::Imprinter,
     query::{TerrainHit, TerrainQuery},
     slope::{SlopeStability, SlopeStrength},
-    soil::{Soil, SoilImprint, SoilLook, SoilSlip, SoilSound, SoilSpray, SoilStrength},
+    soil::{Soil, SoilAir, SoilImprint, SoilLook, SoilSlip, SoilSound, SoilSpray, SoilStrength},
     soil_file::SoilFiles,
     soil_map::SoilMap,
     tools::{Blade, Bucket, BucketLoad, SoilResistance},
 };
 use crate::{
-    order::{self, Turn},
+    order::{self, Dressing, Turn},
     ron_file,
 };
 
@@ -98,6 +104,7 @@ impl Plugin for TerrainPlugin {
             .register_type::<SoilResistance>()
             .register_required_components::<Terrain, Placement>()
             .add_message::<TerrainContact>()
+            .add_message::<SoilStirred>()
             .add_observer(building::drop_ground)
             .configure_sets(
                 PostUpdate,
@@ -118,7 +125,7 @@ impl Plugin for TerrainPlugin {
             .add_systems(
                 PostUpdate,
                 (
-                    placement::place_terrains.in_set(Placing).before(TransformSystems::Propagate),
+                    placement::place_terrains.in_set(Placing).before(Dressing::Ground),
                     (imprinter::follow_meshes, imprinter::press, tools::work, settle)
                         .chain()
                         .in_set(TerrainSystems::Settle),
@@ -140,14 +147,28 @@ struct Placing;
 /// Rapier's queries read the ground too. A system that deforms it takes this, so that none runs
 /// meanwhile: one on the same thread pool could wait for the ground's lock for ever.
 #[cfg(feature = "physics")]
-type NoRapierQueries<'w, 's> =
+pub(crate) type NoRapierQueries<'w, 's> =
     Query<'w, 's, &'static mut bevy_rapier3d::prelude::RapierContextColliders>;
 #[cfg(not(feature = "physics"))]
-type NoRapierQueries<'w, 's> = Query<'w, 's, ()>;
+pub(crate) type NoRapierQueries<'w, 's> = Query<'w, 's, ()>;
 
-fn settle(mut terrains: Query<&mut Built>, time: Res<Time>, tally: Res<Tally>, _: NoRapierQueries) {
+fn settle(
+    mut terrains: Query<(Entity, &mut Built, &Placement)>,
+    mut stirred: MessageWriter<SoilStirred>,
+    (time, tally, _): (Res<Time>, Res<Tally>, NoRapierQueries),
+) {
     let _lap = tally.simulation.run();
-    for built in &mut terrains {
-        built.0.write().advance(time.delta_secs());
+    for (terrain, built, placement) in &mut terrains {
+        let ground = &mut *built.0.write();
+        ground.advance(time.delta_secs());
+        let soils = &ground.surface.soils;
+        stirred.write_batch(ground.surface.earth.stirs.drain(..).map(|it| SoilStirred {
+            terrain,
+            point: placement.to_world * it.point,
+            joules: it.joules,
+            is_sudden: it.is_sudden,
+            soil: soils.at(it.point.xz()).into_owned(),
+            soil_index: soils.index_at(it.point.xz()),
+        }));
     }
 }

@@ -29,6 +29,8 @@ pub struct Soil {
     pub depth: f32,
     /// Bulk density, in kg/m³.
     pub density: f32,
+    /// How well plants grow in it, from 0 to 2. At 1 they keep their own pace, if it is moist.
+    pub fertility: f32,
     /// The shape of prints.
     pub imprint: SoilImprint,
     /// The forces on bodies.
@@ -37,6 +39,8 @@ pub struct Soil {
     pub slip: SoilSlip,
     /// What sticks to bodies and flies off them.
     pub spray: SoilSpray,
+    /// What the air takes from it.
+    pub air: SoilAir,
     /// How it is drawn.
     pub look: SoilLook,
     /// What feet and tyres on it sound like.
@@ -113,6 +117,21 @@ pub struct SoilSpray {
     pub drag: f32,
 }
 
+/// The dust that a soil gives off, and the wind that moves it. Moisture binds both.
+#[derive(Reflect, Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SoilAir {
+    /// How much dust a joule of work raises from it, as a multiple of dry sand's. Zero is none.
+    pub dust: f32,
+    /// The speed at which that sinks through the air, in m/s.
+    pub fall_speed: f32,
+    /// The seconds after which it has gone.
+    pub lifetime: f32,
+    /// The wind 1 m above it from which it drifts and fills tracks, in m/s.
+    pub drift_speed: f32,
+}
+
 /// The procedural surface of a soil. Every value runs from 0 to 1.
 #[derive(Reflect, Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -158,10 +177,12 @@ impl Default for Soil {
         Self {
             depth: 0.5,
             density: 1600.0,
+            fertility: 0.8,
             imprint: default(),
             strength: default(),
             slip: default(),
             spray: default(),
+            air: default(),
             look: default(),
             sound: default(),
         }
@@ -212,6 +233,12 @@ impl Default for SoilSpray {
     }
 }
 
+impl Default for SoilAir {
+    fn default() -> Self {
+        Self { dust: 1.0, fall_speed: 0.03, lifetime: 4.0, drift_speed: 5.0 }
+    }
+}
+
 impl Default for SoilLook {
     fn default() -> Self {
         Self {
@@ -237,10 +264,11 @@ impl Default for SoilSound {
 impl Soil {
     /// Every number of the soil. Checking, blending and the editor all work from this table.
     #[inline]
-    pub(crate) fn parameters(&mut self) -> [Parameter<'_>; 39] {
+    pub(crate) fn parameters(&mut self) -> [Parameter<'_>; 44] {
         parameters! { self;
             depth: 0.0..=50.0,
             density: 10.0..=10_000.0,
+            fertility: 0.0..=2.0,
             imprint.liquidity: 0.0..=FRAC_PI_2,
             imprint.roughness: 0.01..=0.5,
             imprint.inside_slope: 0.05..=FRAC_PI_2,
@@ -262,6 +290,10 @@ impl Soil {
             spray.particle_volume: 1e-8..=1e-3,
             spray.scatter: 0.0..=1.0,
             spray.drag: 0.0..=20.0,
+            air.dust: 0.0..=20.0,
+            air.fall_speed: 0.0..=5.0,
+            air.lifetime: 0.1..=60.0,
+            air.drift_speed: 0.0..=1000.0,
             look.color[red]: 0.0..=1.0,
             look.color[green]: 0.0..=1.0,
             look.color[blue]: 0.0..=1.0,

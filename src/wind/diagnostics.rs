@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::gathering::Air;
-use crate::stopwatch::Stopwatch;
+use crate::{order::Reporting, stopwatch::Stopwatch};
 
 /// The paths of the wind's entries in `DiagnosticsStore`. Each is for one frame.
 pub struct WindDiagnostics;
@@ -33,7 +33,7 @@ pub(super) fn plugin(app: &mut App) {
     for path in WindDiagnostics::ALL {
         app.register_diagnostic(Diagnostic::new(path.clone()));
     }
-    app.init_resource::<Tally>().add_systems(Last, report);
+    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
 }
 
 fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, air: Res<Air>) {

@@ -16,7 +16,7 @@ pub const LAYER_RATIO: f32 = 4.236068;
 pub struct Layers {
     /// The last that was ready. It stays while a new one is made.
     pub lattice: Option<Arc<Lattice>>,
-    progress: [(DVec3, f64); 2],
+    pub(super) progress: [(DVec3, f64); 2],
 }
 
 impl Layers {

@@ -7,12 +7,16 @@ use super::{
     diagnostics::Tally,
     eddies::Layers,
     field::Field,
-    flow::{Bounds, Flow, SWIRL_REACH_SQUARED, Shape},
+    flow::{Bounds, Flow, Shape},
     gusts::Gusts,
     library::Library,
+    passers::Passers,
     wake::Trail,
 };
-use crate::setting::{Fault, InvalidSetting, check};
+use crate::{
+    identity::Serial,
+    setting::{Fault, InvalidSetting, check},
+};
 
 /// A source is one flow, turbulence is two, and a wake is up to 64.
 pub const MAX_FLOWS: usize = 8192;
@@ -24,19 +28,25 @@ const SMOOTHING: f32 = 0.03;
 #[derive(Resource, Default)]
 pub(crate) struct Air {
     pub field: Field,
+    /// Whether there is more to it than wakes and obstacles.
+    pub is_blowing: bool,
+    pub passers: Passers,
     pub(super) library: Library,
+    /// The length of the last frame.
+    pub(super) last_seconds: f32,
 }
 
 /// What the sources of one entity carry from frame to frame.
 #[derive(Component, Default)]
+#[require(Serial)]
 pub struct History {
-    gusts: Gusts,
+    pub(super) gusts: Gusts,
     /// Of its `Wind`, and of its `Turbulence`.
-    layers: [Layers; 2],
-    trail: Trail,
+    pub(super) layers: [Layers; 2],
+    pub(super) trail: Trail,
     /// `None` while it is invalid, or has no source.
-    pose: Option<Isometry3d>,
-    velocity: Vec3A,
+    pub(super) pose: Option<Isometry3d>,
+    pub(super) velocity: Vec3A,
     fault: Fault,
 }
 
@@ -58,14 +68,14 @@ pub(super) fn gather(
     transforms: TransformHelper,
     air: ResMut<Air>,
     (time, tally): (Res<Time>, Res<Tally>),
-    (mut stirred, mut last_seconds): (Local<Vec<Flow>>, Local<f32>),
+    mut stirred: Local<Vec<Flow>>,
 ) {
     let _lap = tally.simulation.run();
-    let Air { field, library } = air.into_inner();
+    let Air { field, is_blowing, passers, library, last_seconds } = air.into_inner();
     library.begin_frame();
     field.flows.clear();
     // This runs first in a frame, so the movement that it sees is that of the frame before.
-    let moved_for = std::mem::replace(&mut *last_seconds, time.delta_secs());
+    let moved_for = std::mem::replace(last_seconds, time.delta_secs());
     for (sources, mut history) in &mut sources {
         let transform = transforms.compute_global_transform(sources.entity);
         let distance = transform.as_ref().map_or(f32::NAN, |it| it.translation().length());
@@ -81,6 +91,7 @@ pub(super) fn gather(
         }
     }
     field.index();
+    *is_blowing = !field.flows.is_empty();
 
     // Obstacles and wakes answer to the wind of all the others.
     for (sources, mut history) in
@@ -88,6 +99,7 @@ pub(super) fn gather(
     {
         sources.stir(&mut history, field, time.delta_secs(), &mut stirred);
     }
+    passers.stir(field, time.delta_secs(), &mut stirred);
     if field.flows.len() + stirred.len() > MAX_FLOWS {
         warn_once!(
             "the wind has more than {MAX_FLOWS} flows, so the weakest parts of wakes go first"
@@ -215,20 +227,10 @@ impl SourcesItem<'_, '_> {
             history
                 .trail
                 .advance(wake, pose.translation, -onset, seconds, |it| field.mean_at(it.into()));
-            flows.extend(history.trail.rings(wake).map(|(origin, radius, mut shape)| {
-                // A region weighs each ring as a whole, by where its middle is.
-                if let (Some(region), Shape::Swirl { velocity, .. }) = (self.region, &mut shape) {
-                    *velocity *= region.weight(pose.inverse_transform_point(origin));
-                }
-                let region =
-                    WindRegion::sphere(radius * SWIRL_REACH_SQUARED.sqrt()).with_falloff(0.0);
-                Flow {
-                    source: self.entity,
-                    origin,
-                    bounds: Some(Bounds { centre: origin, to_local: Mat3A::IDENTITY, region }),
-                    shape,
-                }
-            }));
+            let weight = |at: Vec3A| {
+                self.region.map_or(1.0, |it| it.weight(pose.inverse_transform_point(at)))
+            };
+            flows.extend(history.trail.flows(wake, self.entity, weight));
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Gusts, as three long waves that travel with the wind.
 
 use bevy::math::{DVec3, Mat3A, Vec3, Vec3A};
+use serde::{Deserialize, Serialize};
 
 use super::{Wind, flow::Shape};
 
@@ -8,9 +9,9 @@ use super::{Wind, flow::Shape};
 /// gustiness. No two are in a simple ratio.
 const WAVES: [(f32, f32, f32); 3] = [(1.0, 0.23, 0.45), (0.382, -0.31, 0.35), (2.414, -0.9, 0.2)];
 
-#[derive(Default)]
+#[derive(Default, Clone, Serialize, Deserialize)]
 pub struct Gusts {
-    phases: DVec3,
+    pub(super) phases: DVec3,
 }
 
 impl Gusts {

@@ -28,10 +28,12 @@ mod gathering;
 mod gusts;
 mod lattice;
 mod library;
+mod passers;
 mod query;
 mod region;
 #[cfg(feature = "render")]
 mod render;
+pub(crate) mod saving;
 mod sources;
 mod spectrum;
 mod synthesis;

@@ -5,9 +5,17 @@
 
 use std::collections::VecDeque;
 
-use bevy::math::{Quat, Vec3A};
+use bevy::{
+    ecs::entity::Entity,
+    math::{Mat3A, Quat, Vec3A},
+};
+use serde::{Deserialize, Serialize};
 
-use super::{Wake, flow::Shape};
+use super::{
+    Wake, WindRegion,
+    flow::{Bounds, Flow, SWIRL_REACH_SQUARED, Shape},
+};
+use crate::identity::is_tame;
 
 const MOST_RINGS: usize = 64;
 /// A row of rings a radius apart has this many times the speed of one, on its axis.
@@ -16,7 +24,7 @@ const LEAN: f32 = 0.55;
 /// Rings widen by this share in their life.
 const GROWTH: f32 = 0.6;
 
-#[derive(Default)]
+#[derive(Default, Clone, Serialize, Deserialize)]
 pub struct Trail {
     /// The newest first.
     rings: VecDeque<Ring>,
@@ -25,6 +33,7 @@ pub struct Trail {
     shed: u32,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 struct Ring {
     place: Vec3A,
     velocity: Vec3A,
@@ -32,6 +41,18 @@ struct Ring {
 }
 
 impl Trail {
+    pub fn is_empty(&self) -> bool {
+        self.rings.is_empty()
+    }
+
+    pub fn is_sound(&self) -> bool {
+        let is_sound = |it: &Ring| is_tame(it.place) && is_tame(it.velocity) && it.age >= 0.0;
+        self.rings.len() <= MOST_RINGS
+            && self.rings.iter().all(is_sound)
+            && (0.0..=MOST_RINGS as f32).contains(&self.travelled)
+            && self.shed < 1000
+    }
+
     /// The body is at `place`, and has moved at `airspeed` through the air for `seconds`.
     pub fn advance(
         &mut self,
@@ -64,15 +85,30 @@ impl Trail {
         while self.rings.pop_back_if(|it| it.age >= wake.lifetime).is_some() {}
     }
 
-    pub fn rings(&self, wake: &Wake) -> impl Iterator<Item = (Vec3A, f32, Shape)> {
-        self.rings.iter().enumerate().map(|(index, ring)| {
+    /// `weight` scales each ring as a whole, by where its middle is.
+    pub fn flows(
+        &self,
+        wake: &Wake,
+        source: Entity,
+        weight: impl Fn(Vec3A) -> f32,
+    ) -> impl Iterator<Item = Flow> {
+        self.rings.iter().enumerate().map(move |(index, ring)| {
             let (radii, life) =
                 (index as f32 + self.travelled, (ring.age / wake.lifetime).min(1.0));
             // It fades in as the body leaves it, and out by age or by its place in the row.
             let strength =
                 radii.min(1.0) * (1.0 - life.max(radii / MOST_RINGS as f32)).max(0.0).powi(2);
             let radius = wake.radius * (1.0 + GROWTH * life);
-            (ring.place, radius, Shape::Swirl { radius, velocity: ring.velocity * strength })
+            let region = WindRegion::sphere(radius * SWIRL_REACH_SQUARED.sqrt()).with_falloff(0.0);
+            Flow {
+                source,
+                origin: ring.place,
+                bounds: Some(Bounds { centre: ring.place, to_local: Mat3A::IDENTITY, region }),
+                shape: Shape::Swirl {
+                    radius,
+                    velocity: ring.velocity * strength * weight(ring.place),
+                },
+            }
         })
     }
 }

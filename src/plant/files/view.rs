@@ -66,6 +66,8 @@ pub struct View {
     pub stated_box: Option<[DVec3; 2]>,
     /// How readily the wind bends it.
     pub flexibility: f32,
+    /// Its height when it is mature, if the view gives it.
+    pub stature: Option<f32>,
     /// Whether far away it has fewer and larger surfaces.
     pub thins: bool,
 }
@@ -99,6 +101,7 @@ impl Default for View {
             palette: Palette::default(),
             stated_box: None,
             flexibility: 1.0,
+            stature: None,
             thins: false,
         }
     }

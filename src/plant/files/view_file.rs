@@ -169,6 +169,7 @@ impl ViewFile {
                 self.macros.define_number(name, view.palette.add_named(line)?);
             }
             "flexibility" => view.flexibility = line.number()?.clamp(0.0, 100.0) as f32,
+            "stature" => view.stature = Some(line.number()?.clamp(0.0, 1e6) as f32),
             "thinning" => view.thins = switch(line)?,
             _ => return Ok(false),
         }

@@ -21,7 +21,7 @@ use super::{
 use crate::{
     picture::Picture,
     plant::{
-        Plant, PlantScatter,
+        Condition, Plant, PlantCondition, PlantScatter,
         scene::{
             diagnostics::Tally,
             stage::Stage,
@@ -60,6 +60,8 @@ impl Default for PlantSettings {
 pub struct Dressed {
     pub slot: u32,
     stage: Arc<Stage>,
+    /// Whether its bounds allow for being pushed over.
+    is_bent: bool,
     /// One for each piece of the stage.
     parts: Vec<Entity>,
 }
@@ -78,7 +80,7 @@ pub fn undress(
 }
 
 /// Around every vertex of a stage, however it grows and sways.
-fn swept_bounds(stage: &Stage) -> Aabb {
+fn swept_bounds(stage: &Stage, is_bent: bool) -> Aabb {
     let ([min, max], largest) =
         (stage.extent, stage.size + stage.size_rate.abs() * stage.reach as f32);
     let (margin, reach) = match stage.flexibility > 0.0 {
@@ -87,6 +89,9 @@ fn swept_bounds(stage: &Stage) -> Aabb {
     };
     // Leaning keeps a point's distance from the root.
     let radius = min.abs().max(max.abs()).length();
+    if is_bent {
+        return Aabb { center: Vec3A::ZERO, half_extents: Vec3A::splat(1.5 * radius + reach) };
+    }
     let [min, max] =
         [min - margin, max + margin].map(|it| it.clamp(Vec3::splat(-radius), Vec3::splat(radius)));
     Aabb::from_min_max(min - reach, max + reach)
@@ -156,7 +161,8 @@ impl Styles<'_, '_> {
     }
 }
 
-type Plants<'a> = (&'a Plant, &'a Rooting, Option<&'a mut Dressed>, Option<&'a ChildOf>);
+type Plants<'a> =
+    (&'a Plant, (&'a Rooting, &'a Condition), Option<&'a mut Dressed>, Option<&'a ChildOf>);
 type Parts<'a> = (&'a mut Mesh3d, &'a mut MeshMaterial3d<PlantMaterial>, &'a mut Aabb);
 
 pub fn dress(
@@ -177,7 +183,9 @@ pub fn dress(
     for &entity in
         nursery.awake.iter().chain(afresh.iter().filter(|it| !nursery.awake.contains(*it)))
     {
-        let Ok((plant, rooting, dressed, parent)) = plants.get_mut(entity) else { continue };
+        let Ok((plant, (rooting, condition), dressed, parent)) = plants.get_mut(entity) else {
+            continue;
+        };
         let Some(stage) = &rooting.stage else { continue };
         let index = dressed.as_ref().map_or_else(|| slots.take(), |it| it.slot);
         let slot = slots.edit(index);
@@ -185,21 +193,33 @@ pub fn dress(
         slot.leads = [plant.age, plant.age - rooting.step].map(lead);
         (slot.sizes, slot.flexibility) =
             (slot.leads.map(|it| stage.size + stage.size_rate * it), stage.flexibility);
+        let PlantCondition { lean, wilt, .. } = condition.summary();
+        slot.bends = [lean.into(), if dressed.is_some() { slot.bends[0] } else { lean.into() }];
+        slot.wilt = wilt;
 
-        let is_afresh = afresh.contains(&entity);
-        if !is_afresh && dressed.as_ref().is_some_and(|it| Arc::ptr_eq(&it.stage, stage)) {
+        let (is_afresh, is_bent) = (afresh.contains(&entity), lean != Vec2::ZERO || wilt > 0.0);
+        if !is_afresh
+            && dressed
+                .as_ref()
+                .is_some_and(|it| Arc::ptr_eq(&it.stage, stage) && it.is_bent == is_bent)
+        {
             continue;
         }
         let mut new = None;
         let dressed = match dressed {
             Some(dressed) => dressed.into_inner(),
-            None => new.insert(Dressed { slot: index, stage: stage.clone(), parts: Vec::new() }),
+            None => new.insert(Dressed {
+                slot: index,
+                stage: stage.clone(),
+                is_bent,
+                parts: Vec::new(),
+            }),
         };
-        dressed.stage = stage.clone();
+        (dressed.stage, dressed.is_bent) = (stage.clone(), is_bent);
         let kept = if is_afresh { 0 } else { stage.pieces.len().min(dressed.parts.len()) };
         dressed.parts.drain(kept..).for_each(|it| commands.entity(it).try_despawn());
         let (bounds, (layers, is_shadowless, pictures)) =
-            (swept_bounds(stage), styles.of(entity, parent));
+            (swept_bounds(stage, is_bent), styles.of(entity, parent));
         for (at, piece) in stage.pieces.iter().enumerate() {
             let material =
                 MeshMaterial3d(wardrobe.material(piece.picture.as_ref(), pictures, &materials));

@@ -21,6 +21,10 @@ pub struct Slot {
     /// How much older it is than its mesh, and its size: now, and a frame ago.
     pub leads: [f32; 2],
     pub sizes: [f32; 2],
+    /// The angle by which bodies bend it, along world x and z: now, and a frame ago.
+    pub bends: [[f32; 2]; 2],
+    pub wilt: f32,
+    padding: [f32; 3],
 }
 
 #[derive(Clone)]

@@ -4,9 +4,10 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use bevy::prelude::*;
 
-use super::systems::Rooting;
+use super::{condition::Condition, systems::Rooting};
 use crate::{
     InvalidSetting,
+    identity::Serial,
     plant::{PlantModel, Species},
     setting::check,
 };
@@ -23,7 +24,7 @@ use crate::{
 /// ```
 #[derive(Component, Reflect, Debug, Clone, PartialEq)]
 #[reflect(Component)]
-#[require(Transform, Rooting)]
+#[require(Transform, Rooting, Condition, Serial)]
 #[cfg_attr(feature = "render", require(Visibility))]
 #[non_exhaustive]
 pub struct Plant {
@@ -87,7 +88,7 @@ impl From<Species> for Plant {
 /// plant whose model reads any of them has a growth of its own.
 #[derive(Component, Reflect, Debug, Clone, Default, PartialEq)]
 #[reflect(Component, Default)]
-pub struct PlantInputs(BTreeMap<String, f32>);
+pub struct PlantInputs(pub(super) BTreeMap<String, f32>);
 
 impl PlantInputs {
     /// With one more value.
@@ -117,6 +118,7 @@ impl PlantInputs {
 /// A growing plant has passed an `announce("name", value)` in its model. Seeking passes none.
 ///
 /// The three herbs announce `flowering` as each flower opens, and `fruiting` as it sets fruit.
+/// Every plant also announces when it is `crushed`, `wilted` and `uprooted`.
 #[derive(Message, Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct PlantEvent {

@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::{component::Plant, lineage::Lineage, systems::Nursery};
-use crate::stopwatch::Stopwatch;
+use crate::{order::Reporting, stopwatch::Stopwatch};
 
 /// The paths of the plants' entries in `DiagnosticsStore`. Each is for one frame.
 pub struct PlantDiagnostics;
@@ -49,7 +49,7 @@ pub fn plugin(app: &mut App) {
     for path in PlantDiagnostics::ALL {
         app.register_diagnostic(Diagnostic::new(path.clone()));
     }
-    app.init_resource::<Tally>().add_systems(Last, report);
+    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
 }
 
 fn report(

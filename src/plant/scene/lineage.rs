@@ -14,7 +14,7 @@ use bevy::{
 use super::stage::{MeshMaker, Stage, Timetable};
 use crate::{
     SourceError,
-    plant::{Announcement, Growth, GrowthSettings, PlantModel},
+    plant::{Announcement, Growth, GrowthSettings, PlantModel, limits},
 };
 
 /// Stages that no plant shows are kept up to this many bytes, while several plants are growing.
@@ -24,6 +24,9 @@ const NEAR: u32 = 6;
 const STAGES_A_JOB: usize = 8;
 /// Frames with nothing asked of it, after which it lets its growth go.
 const PATIENCE: u32 = 240;
+
+/// Values of all inputs, each with the stage that they hold from.
+pub type InputHistory = Vec<(u32, Vec<f64>)>;
 
 /// Plants with the same key are the same plant at different ages.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -52,6 +55,8 @@ pub struct Lineage {
     inputs: Vec<f64>,
     /// Inputs that the growth has not been told of, with the stage that they hold from.
     changes: Vec<(u32, Vec<f64>)>,
+    /// Those and all the earlier ones, for a save.
+    pub history: InputHistory,
     pub announcements: Vec<Announcement>,
     /// The age up to which the announcements are complete.
     pub known_until: f64,
@@ -85,6 +90,7 @@ impl Lineage {
             job: None,
             inputs: Vec::new(),
             changes: Vec::new(),
+            history: Vec::new(),
             announcements: Vec::new(),
             known_until: -1.0,
             first_failure: None,
@@ -100,9 +106,18 @@ impl Lineage {
             return;
         }
         let first = if self.inputs.is_empty() { 0 } else { self.timetable.stage_at(age) + 1 };
-        self.inputs = values.collect();
-        self.changes.retain(|it| it.0 < first);
-        self.changes.push((first, self.inputs.clone()));
+        self.change_inputs(first, values.collect());
+    }
+
+    pub fn change_inputs(&mut self, first: u32, values: Vec<f64>) {
+        self.inputs = values;
+        for changes in [&mut self.changes, &mut self.history] {
+            changes.retain(|it| it.0 < first);
+            changes.push((first, self.inputs.clone()));
+        }
+        if self.history.len() > limits::HISTORY {
+            self.history.remove(1);
+        }
         self.stages.split_off(&first);
         self.undrawable.split_off(&first);
         self.first_failure.take_if(|it| *it >= first);

@@ -2,9 +2,11 @@
 //! main thread and leaves meshes at stages of its life.
 
 pub mod component;
+pub mod condition;
 pub mod diagnostics;
 pub mod lineage;
 pub mod query;
+pub mod saving;
 pub mod scatter;
 pub mod stage;
 pub mod systems;

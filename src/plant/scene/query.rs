@@ -2,14 +2,21 @@
 
 use bevy::{ecs::system::SystemParam, math::bounding::Aabb3d, prelude::*};
 
-use super::systems::{Nursery, Rooting};
-use crate::SourceError;
+use super::{
+    condition::{Condition, PlantCondition},
+    systems::{Nursery, Rooting},
+};
+use crate::{
+    SourceError,
+    plant::{Plant, PlantModel},
+};
 
 /// The state of plants, as the last frame left them.
 #[derive(SystemParam)]
 pub struct PlantQuery<'w, 's> {
     nursery: Res<'w, Nursery>,
     plants: Query<'w, 's, &'static Rooting>,
+    conditions: Query<'w, 's, &'static Condition>,
 }
 
 impl PlantQuery<'_, '_> {
@@ -31,9 +38,41 @@ impl PlantQuery<'_, '_> {
         Some(Aabb3d { min: min.into(), max: max.into() })
     }
 
+    /// What bodies and the ground have done to it.
+    pub fn condition(&self, plant: Entity) -> Option<PlantCondition> {
+        self.conditions.get(plant).ok().map(Condition::summary)
+    }
+
     /// Why it has stopped growing before its time. It keeps the last shape that it had.
     pub fn error(&self, plant: Entity) -> Option<&SourceError> {
         let (key, _) = self.plants.get(plant).ok()?.lineage.as_ref()?;
         self.nursery.lineages.get(key)?.error.as_ref()
+    }
+}
+
+/// Tells how tall plants are, in a way that does not depend on how soon their meshes are made.
+#[derive(SystemParam)]
+pub struct Heights<'w, 's> {
+    models: Res<'w, Assets<PlantModel>>,
+    plants: Query<'w, 's, (&'static Plant, &'static Rooting)>,
+}
+
+impl Heights<'_, '_> {
+    /// Before the plant's scale, and how flexible it is. A model with no `stature` goes by its mesh.
+    pub fn of(&self, entity: Entity) -> Option<(f32, f32)> {
+        /// The share of its life in which a plant reaches its full height.
+        const YOUTH: f64 = 0.6;
+        let (plant, rooting) = self.plants.get(entity).ok()?;
+        let model = self.models.get(&plant.model)?;
+        let grown = (plant.age / (YOUTH * model.duration())).min(1.0) as f32;
+        let measured = || Some(rooting.stage.as_ref()?.size);
+        Some((
+            model.0.view.stature.map(|it| it * grown).or_else(measured)?,
+            model.0.view.flexibility,
+        ))
+    }
+
+    pub fn model(&self, entity: Entity) -> Option<&PlantModel> {
+        self.models.get(&self.plants.get(entity).ok()?.0.model)
     }
 }

@@ -8,6 +8,7 @@ use noise::{NoiseFn, OpenSimplex};
 use super::component::Plant;
 use crate::{
     InvalidSetting,
+    identity::Serial,
     random::Random,
     setting::{Fault, check},
 };
@@ -30,7 +31,7 @@ const STRIDE: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_3];
 /// ```
 #[derive(Component, Reflect, Debug, Clone, PartialEq)]
 #[reflect(Component)]
-#[require(Transform, Sown)]
+#[require(Transform, Sown, Serial)]
 #[cfg_attr(feature = "render", require(Visibility))]
 #[non_exhaustive]
 pub struct PlantScatter {
@@ -54,7 +55,7 @@ pub struct PlantScatter {
 
 #[derive(Component, Default)]
 pub struct Sown {
-    plants: Vec<Entity>,
+    pub(super) plants: Vec<Entity>,
     fault: Fault,
 }
 

@@ -10,8 +10,9 @@ use bevy::{
 
 use super::{
     component::{Plant, PlantEvent, PlantInputs},
+    condition::Condition,
     diagnostics::Tally,
-    lineage::{Key, Lineage},
+    lineage::{InputHistory, Key, Lineage},
     stage::{MeshMaker, Stage},
 };
 use crate::{
@@ -32,7 +33,7 @@ pub struct Nursery {
     pub awake: EntityIndexSet,
     pub maker: Option<MeshMaker>,
     /// Whether a lineage may have lost its last plant.
-    needs_sweeping: bool,
+    pub(super) needs_sweeping: bool,
 }
 
 #[derive(Component, Default)]
@@ -46,6 +47,8 @@ pub struct Rooting {
     /// How much older it grew in this frame.
     pub step: f64,
     announced_until: f64,
+    /// From a save, for its own lineage once it has one.
+    pub(super) inherited: InputHistory,
     /// One more frame after it stops, so that what draws it sees it at rest.
     is_dozing: bool,
     fault: Fault,
@@ -60,10 +63,10 @@ impl Clone for Rooting {
 
 pub fn uproot(removed: On<Remove, Plant>, mut commands: Commands, mut nursery: ResMut<Nursery>) {
     nursery.needs_sweeping = true;
-    commands.entity(removed.entity).try_remove::<Rooting>();
+    commands.entity(removed.entity).try_remove::<(Rooting, Condition)>();
 }
 
-type Disturbed = Or<(Changed<Plant>, Changed<PlantInputs>)>;
+type Disturbed = Or<(Changed<Plant>, Changed<PlantInputs>, Changed<Condition>)>;
 
 pub fn wake(
     nursery: ResMut<Nursery>,
@@ -85,7 +88,7 @@ pub fn wake(
 
 pub fn grow(
     nursery: ResMut<Nursery>,
-    mut plants: Query<(&mut Plant, &mut Rooting, Option<&PlantInputs>)>,
+    mut plants: Query<(&mut Plant, &mut Rooting, &mut Condition, Option<&PlantInputs>)>,
     (mut models, mut meshes): (ResMut<Assets<PlantModel>>, Option<ResMut<Assets<Mesh>>>),
     (time, tally): (Res<Time>, Res<Tally>),
     mut events: MessageWriter<PlantEvent>,
@@ -99,8 +102,17 @@ pub fn grow(
         tally.background.add_nanoseconds(spent);
     }
     awake.retain(|&entity| {
-        let Ok((mut plant, rooting, inputs)) = plants.get_mut(entity) else { return false };
-        let rooting = rooting.into_inner();
+        let Ok((mut plant, rooting, mut condition, inputs)) = plants.get_mut(entity) else {
+            return false;
+        };
+        let (rooting, condition) = (rooting.into_inner(), condition.bypass_change_detection());
+        let is_recovering = condition.advance(time.delta_secs());
+        events.write_batch(condition.take_news().map(|name| PlantEvent {
+            plant: entity,
+            name: name.into(),
+            value: 0.0,
+            age: plant.age,
+        }));
         let check = plant.check().and_then(|()| inputs.map_or(Ok(()), PlantInputs::check));
         let (id, is_valid) =
             (plant.model.id(), rooting.fault.passes("the Plant", Some(entity), check));
@@ -124,6 +136,12 @@ pub fn grow(
             if !is_member {
                 let left = rooting.lineage.replace((key, lineage.token.clone()));
                 *needs_sweeping |= left.is_some();
+                let inherited = std::mem::take(&mut rooting.inherited).into_iter();
+                for (stage, values) in inherited
+                    .filter(|it| key.owner.is_some() && it.1.len() == model.inputs().count())
+                {
+                    lineage.change_inputs(stage, values);
+                }
                 // Until now it has grown on the defaults.
                 if key.owner.is_some() && left.is_some_and(|it| it.0 == Key { owner: None, ..key })
                 {
@@ -139,15 +157,20 @@ pub fn grow(
                     .map(|it| inputs.get(&it.0).map_or(it.1, f64::from));
                 lineage.set_inputs(values, plant.age.min(lineage.final_age));
             }
-            let age = rooting.advance(&plant, lineage, time.delta_secs_f64());
+            let age = rooting.advance(
+                &plant,
+                lineage,
+                f64::from(condition.pace(plant.rate)) * time.delta_secs_f64(),
+            );
             plant.reborrow().map_unchanged(|it| &mut it.age).set_if_neq(age);
             busy.extend(
                 (lineage.wake(lineage.timetable.stage_at(age)) && !busy.contains(&key))
                     .then_some(key),
             );
-            is_changing = rooting.follow(&plant, lineage);
+            is_changing = rooting.follow(&plant, condition.pace(plant.rate) > 0.0, lineage);
             rooting.announce(entity, age, lineage, &mut events);
         }
+        is_changing |= is_recovering;
         rooting.is_dozing = !is_changing && !rooting.is_dozing;
         is_changing || rooting.is_dozing
     });
@@ -158,6 +181,12 @@ pub fn grow(
 }
 
 impl Rooting {
+    /// Carries on from a saved age, and announces nothing from before it.
+    pub(super) fn resume(&mut self, age: f64, inherited: InputHistory) {
+        (self.age, self.inherited, self.is_current) = (Some(age), inherited, false);
+        self.announced_until = if age == 0.0 { -1.0 } else { age };
+    }
+
     /// Returns its new age.
     fn advance(
         &mut self,
@@ -183,7 +212,7 @@ impl Rooting {
     }
 
     /// Takes the best stage that there is, and asks for those to come. Returns whether it has more to do.
-    fn follow(&mut self, plant: &Plant, lineage: &mut Lineage) -> bool {
+    fn follow(&mut self, plant: &Plant, thrives: bool, lineage: &mut Lineage) -> bool {
         let (age, timetable) = (plant.age, lineage.timetable);
         let (stage, last) = (timetable.stage_at(age), timetable.stage_at(lineage.final_age));
         self.is_current = lineage.ask_for(stage);
@@ -199,6 +228,7 @@ impl Rooting {
             }
         }
         let is_growing = !plant.paused
+            && thrives
             && if plant.rate > 0.0 {
                 age < lineage.final_age
             } else {

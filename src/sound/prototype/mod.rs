@@ -17,6 +17,7 @@ use super::{
         procedural::{self, Siren},
         resonator::{Blow, Hit},
         ringing::Ringing,
+        weather,
     },
 };
 use crate::setting::{InvalidSetting, check};
@@ -46,6 +47,8 @@ enum Recipe {
     Air {
         area: f32,
     },
+    Wind,
+    Leaves,
     /// The rub at one metre a second.
     Friction(Rub),
     Grains(Vec3),
@@ -90,6 +93,16 @@ impl Prototype {
     /// Air rushing past a body with a frontal `area` in m². It follows a speed.
     pub fn air(area: f32) -> Self {
         Self::checked(check("area", area, 1e-6..=1e4), || Recipe::Air { area })
+    }
+
+    /// The wind in the open, which rumbles and, when it is strong, whistles. It follows a speed.
+    pub fn wind() -> Self {
+        Self::of(Recipe::Wind)
+    }
+
+    /// The wind in a square metre of foliage. It follows a speed.
+    pub fn leaves() -> Self {
+        Self::of(Recipe::Leaves)
     }
 
     /// A rough surface sliding, as 1/f noise. It follows a speed.
@@ -278,6 +291,8 @@ impl Prototype {
         match &*self.recipe {
             Recipe::Bee => procedural::BEE_LEVEL,
             Recipe::Air { area } => procedural::air_level(*area, drive.speed),
+            Recipe::Wind => weather::wind_level(drive.speed),
+            Recipe::Leaves => weather::rustle_level(drive.speed),
             Recipe::Friction(rub) => rub_at(*rub, drive.speed).level(),
             Recipe::Grains(mix) => grains_at(*mix, drive.speed).steady,
             Recipe::Body(_, Some(blow)) => blow.level(),
@@ -294,6 +309,8 @@ impl Prototype {
             Recipe::Siren(siren) => driven(Box::new(siren.start())),
             Recipe::Bee => driven(Box::new(procedural::bee(seed))),
             Recipe::Air { area } => driven(Box::new(procedural::air(*area, seed))),
+            Recipe::Wind => driven(Box::new(weather::wind(seed))),
+            Recipe::Leaves => driven(Box::new(weather::leaves(seed))),
             &Recipe::Friction(rub) => {
                 let mut friction = Friction::new(seed);
                 driven(Box::new(move |samples: &mut [f32], drive: Drive| {

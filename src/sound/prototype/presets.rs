@@ -12,6 +12,8 @@ impl Prototype {
             "siren" => Self::siren(),
             "bee" => Self::bee(),
             "air" => Self::air(1.0).at_speed(25.0),
+            "wind" => Self::wind().at_speed(10.0),
+            "leaves" => Self::leaves().at_speed(8.0),
             "friction" => Self::friction().at_speed(1.0),
             "stick_slip" => Self::stick_slip().at_speed(0.1),
             "rolling" => Self::rolling().at_speed(2.0),

@@ -14,6 +14,7 @@ pub mod procedural;
 mod profile;
 pub mod resonator;
 pub mod ringing;
+pub mod weather;
 
 use self::{friction::Rub, granular::Grains, resonator::Blow};
 

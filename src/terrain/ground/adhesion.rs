@@ -4,17 +4,18 @@
 //! into sites by a grid in the solid's own frame.
 
 use bevy::math::{IVec3, Vec3, Vec3Swizzles, ops};
+use serde::{Deserialize, Serialize};
 
 use super::{
     collision::Hit,
     grid::{TICKS_PER_METRE, Ticks, to_metres},
     patch::Patch,
     solid::Solid,
-    spray::Particle,
+    spray::{MAX_VOLUME, Particle},
     surface::Surface,
     sweep::Sweep,
 };
-use crate::random::Random;
+use crate::{identity::is_tame, random::Random, terrain::SoilMap};
 
 /// Width of a site, in metres, on all but large solids.
 const SITE: f32 = 0.04;
@@ -25,6 +26,7 @@ const MAX_PICKS_A_STEP: usize = 64;
 /// A site this close to the ground is still in contact, and sheds nothing.
 const CONTACT_GAP: f32 = 0.005;
 
+#[derive(Clone, Serialize, Deserialize)]
 struct Site {
     key: IVec3,
     /// In the solid's frame.
@@ -37,6 +39,7 @@ struct Site {
 }
 
 /// What one solid carries.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Coat {
     sites: Vec<Site>,
     random: Random,
@@ -58,6 +61,16 @@ impl Coat {
 
     pub fn is_empty(&self) -> bool {
         self.sites.is_empty()
+    }
+
+    pub fn is_sound(&self) -> bool {
+        let is_sound = |it: &Site| {
+            is_tame(it.point)
+                && (0..=MAX_VOLUME).contains(&it.volume)
+                && usize::from(it.soil) < SoilMap::MAX_SOILS
+                && (0.0..=1.0).contains(&it.since)
+        };
+        self.sites.len() <= MAX_SITES && self.sites.iter().all(is_sound)
     }
 
     pub fn volume(&self) -> i64 {

@@ -1,6 +1,8 @@
 //! The undisturbed ground: a coarse grid of heights joined by Catmull-Rom splines, as in
 //! Sumner, O'Brien and Hodgins 1998.
 
+use std::sync::Arc;
+
 use bevy::math::{UVec2, Vec2, Vec3, Vec4};
 use multiversion::multiversion;
 use noise::{Fbm, MultiFractal, NoiseFn, Perlin};
@@ -13,9 +15,10 @@ const OVERSHOOT: f32 = 0.29;
 /// The most by which the spline's slope exceeds the slopes between its samples.
 const OVERSTEEPNESS: f32 = 1.9;
 
+#[derive(Clone)]
 pub(crate) struct Base {
     /// Heights row by row, inside a border of one extrapolated sample.
-    pub samples: Vec<f32>,
+    pub samples: Arc<[f32]>,
     /// Samples a side, without the border.
     pub count: UVec2,
     pub half_size: Vec2,
@@ -85,7 +88,7 @@ impl Base {
             }
         }
         Ok(Self {
-            samples,
+            samples: samples.into(),
             count,
             half_size,
             samples_per_metre: spacing.recip(),

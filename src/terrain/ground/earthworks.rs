@@ -48,6 +48,9 @@ impl Ground {
     }
 
     pub(crate) fn edit(&mut self, plot: Plot, edit: Edit) -> Result<SoilMoved, InvalidSetting> {
+        if self.is_mirror() {
+            return Ok(SoilMoved::default());
+        }
         let (earth, bed) = self.earth();
         let moved = earth.apply(bed, plot, edit);
         self.show_earth();

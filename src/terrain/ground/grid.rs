@@ -1,6 +1,7 @@
 //! The lattice of columns. Column `(i, j)` stands at `(i, j) × cell size` from the terrain's centre.
 
 use bevy::math::{IVec2, Vec2};
+use serde::{Deserialize, Serialize};
 
 /// A height in 2⁻¹⁶ m. Whole numbers make every transfer of soil exact.
 pub(crate) type Ticks = i32;
@@ -30,7 +31,7 @@ pub(crate) fn tile_of(column: IVec2) -> IVec2 {
 }
 
 /// A rectangle of lattice points, from `min` up to but not including `max`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Area {
     pub min: IVec2,
     pub max: IVec2,
@@ -96,6 +97,10 @@ impl Area {
 
     pub fn intersect(self, other: Self) -> Self {
         Self { min: self.min.max(other.min), max: self.max.min(other.max) }.or_empty()
+    }
+
+    pub fn contains(self, point: IVec2) -> bool {
+        self.min.cmple(point).all() && point.cmplt(self.max).all()
     }
 
     #[cfg(any(feature = "physics", feature = "render"))]

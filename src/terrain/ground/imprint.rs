@@ -1,6 +1,7 @@
 //! One solid's stroke through the ground: the steps of Sumner, O'Brien and Hodgins 1998 in order.
 
 use bevy::math::{IVec2, Isometry3d, Vec2, Vec3, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
 
 use super::{
     adhesion::Coat,
@@ -87,6 +88,7 @@ pub(crate) struct Print {
 }
 
 /// What the ground remembers of a solid between steps.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Visitor {
     pub tag: i32,
     pub coat: Coat,
@@ -96,10 +98,12 @@ pub(crate) struct Visitor {
 }
 
 impl Visitor {
-    pub fn new(seed: u64, serial: u32) -> Self {
+    /// Its random numbers follow from where it comes down, and so not from what else has moved.
+    pub fn new(seed: u64, serial: u32, stroke: &Stroke) -> Self {
+        let [x, _, z] = stroke.to.translation.to_array().map(|it| u64::from(it.to_bits()));
         Self {
             tag: (serial % i32::MAX as u32) as i32 + 1,
-            coat: Coat::new(Random::new(seed, u64::from(serial))),
+            coat: Coat::new(Random::new(seed, x << 31 ^ z)),
             sweep: Sweep::default(),
             footprint: Area::EMPTY,
         }

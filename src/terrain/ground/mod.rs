@@ -8,8 +8,10 @@ mod adhesion;
 pub(crate) mod base;
 #[cfg(feature = "physics")]
 pub(crate) mod bearing;
+mod coding;
 mod collision;
 mod contour;
+mod deltas;
 mod displacement;
 pub(crate) mod earth;
 mod earthworks;
@@ -24,6 +26,7 @@ pub(crate) mod probe;
 mod raycast;
 #[cfg(feature = "physics")]
 pub(crate) mod reaction;
+pub(crate) mod record;
 mod settling;
 pub(crate) mod soil_field;
 mod solid;
@@ -33,11 +36,15 @@ pub(crate) mod sweep;
 pub(crate) mod tile;
 pub(crate) mod tracks;
 mod underside;
+mod weather;
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::{
+    hash::{BuildHasher, Hash, Hasher},
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+};
 
 use bevy::{
-    math::{Dir3, Ray3d, Vec2, Vec3},
+    math::{Dir3, IVec2, Ray3d, Rect, Vec2, Vec3},
     platform::hash::FixedHasher,
 };
 
@@ -53,7 +60,7 @@ use self::{
     tile::Plane,
     tracks::Tracks,
 };
-pub use self::{imprint::Stroke, solid::Solid};
+pub use self::{deltas::TerrainFeed, imprint::Stroke, solid::Solid};
 use super::{Soil, SoilMap, Terrain, TerrainError};
 
 /// Seconds between settling passes, whatever the frame rate.
@@ -91,6 +98,12 @@ pub struct Ground {
     unsettled_time: f32,
     /// Ticks by which columns have been lowered, in all.
     pressed: i64,
+    /// The number of the next delta, if it shows another ground. Nothing else changes it then.
+    awaited_delta: Option<u64>,
+    /// The settling passes in which tracks began to be filled, and last were.
+    weather: Option<[u64; 2]>,
+    /// Tells it from every other ground.
+    pub(crate) id: u64,
 }
 
 /// How much a [`Ground`] holds.
@@ -140,15 +153,15 @@ impl Ground {
         terrain.validate(&soils)?;
         let (mut tracks, mut pressing) = (Tracks::default(), Pressing::default());
         (tracks.budget, pressing.seed) = (terrain.memory_budget, terrain.seed);
-        let base = Base::new(terrain)?;
-        Ok(Self {
-            surface: Surface {
-                earth: Earth::new(&base, terrain.cell_size),
-                base,
-                soils: SoilField::new(terrain, &soils)?,
-                tracks,
-                cell: terrain.cell_size,
-            },
+        let (base, cell) = (Base::new(terrain)?, terrain.cell_size);
+        let (earth, soils) = (Earth::new(&base, cell), SoilField::new(terrain, &soils)?);
+        Ok(Self::at_rest(Surface { earth, base, soils, tracks, cell }, pressing))
+    }
+
+    fn at_rest(surface: Surface, pressing: Pressing) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        Self {
+            surface,
             pressing,
             spray: Spray::default(),
             gravity: Vec3::new(0.0, -9.81, 0.0),
@@ -158,7 +171,15 @@ impl Ground {
             slippage: Slippage::default(),
             unsettled_time: 0.0,
             pressed: 0,
-        })
+            awaited_delta: None,
+            weather: None,
+            id: NEXT_ID.fetch_add(1, Relaxed),
+        }
+    }
+
+    /// Whether it follows deltas, and so takes no prints and no edits of its own.
+    pub(crate) fn is_mirror(&self) -> bool {
+        self.awaited_delta.is_some()
     }
 
     /// Limits how many threads of Bevy's compute pool share the work. The results do not change.
@@ -170,6 +191,10 @@ impl Ground {
     ///
     /// A stroke is skipped if a pose of it is not finite, or if it covers over 2²² columns.
     pub fn press(&mut self, strokes: &[Stroke], seconds: f32) {
+        if self.is_mirror() {
+            self.pressing.prints.clear();
+            return self.pressing.prints.resize(strokes.len(), Default::default());
+        }
         let seconds = if seconds.is_finite() && seconds > 1e-6 { seconds } else { 0.0 };
         let world = (&mut self.surface, &mut self.spray);
         self.pressing.run(world, strokes, seconds, self.max_threads);
@@ -201,7 +226,7 @@ impl Ground {
             self.slip();
             self.settling.pass(&mut self.surface, self.max_threads);
             self.surface.tracks.age();
-            self.pressing.age();
+            self.pressing.age(&mut self.surface, &mut self.spray);
         }
         self.show_earth();
     }
@@ -228,6 +253,29 @@ impl Ground {
     /// The index in the [`SoilMap`] of the soil that there is most of at `(x, z)`.
     pub fn soil_index_at(&self, at: Vec2) -> Option<usize> {
         Some(self.surface_at(at)?.soils.index_at(at))
+    }
+
+    /// How far the soil at `(x, z)` has been heaped up, or below zero dug away. A rut is neither.
+    pub(crate) fn worked_level(&self, at: Vec2) -> f32 {
+        self.surface.track_at(Plane::Offset, at) + self.surface.track_at(Plane::Pressed, at)
+    }
+
+    /// Calls `visit` on rectangles that cover all that has changed since `revision`, and brings that
+    /// up to date. `tiles` is memory to use.
+    pub(crate) fn visit_changes(
+        &self,
+        revision: &mut u64,
+        tiles: &mut Vec<IVec2>,
+        mut visit: impl FnMut(Rect),
+    ) {
+        let Surface { tracks, base, cell, .. } = &self.surface;
+        if !tracks.changed_since(std::mem::replace(revision, tracks.revision()), tiles) {
+            tiles.clear();
+            visit(Rect::from_center_half_size(Vec2::ZERO, base.half_size));
+        }
+        for Area { min, max } in tiles.drain(..).map(|it| Area::of_tile(it).grown(1)) {
+            visit(Rect::from_corners(min.as_vec2() * cell, max.as_vec2() * cell));
+        }
     }
 
     /// The distance at which a ray first crosses the surface.

@@ -17,6 +17,7 @@ struct Block {
     bits: u8,
 }
 
+#[derive(Clone)]
 pub(crate) struct PackedPlane {
     blocks: [Block; BLOCKS],
     words: Box<[u64]>,
@@ -87,6 +88,12 @@ impl PackedPlane {
             x += run.len();
             values = rest;
         }
+    }
+
+    pub fn unpack(&self) -> [i32; TILE_COLUMNS] {
+        let mut values = [0; TILE_COLUMNS];
+        (0..).step_by(SIDE).zip(values.chunks_mut(SIDE)).for_each(|(at, row)| self.read(at, row));
+        values
     }
 
     pub fn is_zero(&self) -> bool {

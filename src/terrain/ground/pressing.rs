@@ -3,7 +3,10 @@
 //! The paper assumes that bodies' patches never overlap. Here strokes that share a tile go into
 //! different rounds, so each sees what the other did, in an order that no thread count changes.
 
-use bevy::{math::IVec2, platform::collections::HashMap};
+use bevy::{
+    math::{IVec2, Isometry3d},
+    platform::collections::HashMap,
+};
 
 use super::{
     grid::Area,
@@ -17,6 +20,10 @@ use crate::parallel;
 const SHARED_ROUNDS: usize = u64::BITS as usize;
 
 const IDLE_PASSES_BEFORE_FREEING: u32 = 60;
+/// After loading, a solid this near to where a saved one was is taken to be it, in metres.
+const SAME_PLACE: f32 = 0.02;
+/// Settling passes for which a saved solid is waited for.
+const ORPHANS_WAIT: u32 = 30;
 
 struct Job {
     /// Index of its stroke.
@@ -28,7 +35,10 @@ struct Job {
 #[derive(Default)]
 pub(crate) struct Pressing {
     visitors: HashMap<u64, Visitor>,
-    visitors_seen: u32,
+    pub(super) visitors_seen: u32,
+    /// Visitors from a save, whose ids are not known yet, and the passes that they have waited.
+    orphans: Vec<Visitor>,
+    orphans_waited: u32,
     jobs: Vec<Job>,
     imprints: Vec<Imprint>,
     rounds_of_tile: HashMap<IVec2, u64>,
@@ -51,9 +61,12 @@ impl Pressing {
         self.prints.clear();
         self.prints.resize(strokes.len(), Print::default());
         for (index, stroke) in strokes.iter().enumerate().filter(|(_, it)| it.is_sound()) {
+            if self.recognise(stroke) {
+                continue;
+            }
             let visitor = self.visitors.remove(&stroke.id).unwrap_or_else(|| {
                 self.visitors_seen = self.visitors_seen.wrapping_add(1);
-                Visitor::new(self.seed, self.visitors_seen)
+                Visitor::new(self.seed, self.visitors_seen, stroke)
             });
             self.jobs.push(Job { stroke: index, visitor, round: 0 });
         }
@@ -92,6 +105,42 @@ impl Pressing {
         }
     }
 
+    /// Whether a solid must be pressed even though it is still, to be recognised after loading.
+    pub fn is_asking_for(&self, id: u64) -> bool {
+        !self.orphans.is_empty() && !self.visitors.contains_key(&id)
+    }
+
+    /// Gives a solid the saved visitor that was where it is. Returns whether the stroke does no
+    /// more than put it there.
+    fn recognise(&mut self, stroke: &Stroke) -> bool {
+        if !self.is_asking_for(stroke.id) {
+            return false;
+        }
+        let miss =
+            |it: &Visitor, pose: Isometry3d| it.sweep.end.distance(pose * stroke.solid.centre());
+        let misses =
+            self.orphans.iter().map(|it| [stroke.from, stroke.to].map(|pose| miss(it, pose)));
+        let nearest =
+            misses.enumerate().min_by(|a, b| a.1[0].min(a.1[1]).total_cmp(&b.1[0].min(b.1[1])));
+        nearest.filter(|(_, [from, to])| from.min(*to) < SAME_PLACE).is_some_and(
+            |(index, [from, to])| {
+                self.visitors.insert(stroke.id, self.orphans.remove(index));
+                to < from || stroke.from == stroke.to
+            },
+        )
+    }
+
+    /// Everyone that it remembers, in an order that no id changes.
+    pub(super) fn visitors(&self) -> Vec<Visitor> {
+        let mut all = Vec::from_iter(self.visitors.values().chain(&self.orphans).cloned());
+        all.sort_by_key(|it| it.tag);
+        all
+    }
+
+    pub(super) fn with_orphans(seed: u64, visitors_seen: u32, orphans: Vec<Visitor>) -> Self {
+        Self { seed, visitors_seen, orphans, ..Self::default() }
+    }
+
     /// Gives each job the first round that none of its tiles is in, and counts the rounds.
     fn assign_rounds(&mut self) -> usize {
         self.rounds_of_tile.clear();
@@ -113,7 +162,11 @@ impl Pressing {
     }
 
     /// Frees the buffers once nothing has moved for a while. Called once for each settling pass.
-    pub fn age(&mut self) {
+    pub fn age(&mut self, surface: &mut Surface, spray: &mut Spray) {
+        self.orphans_waited += u32::from(!self.orphans.is_empty());
+        if self.orphans_waited > ORPHANS_WAIT {
+            self.orphans.drain(..).for_each(|it| dismiss(it, surface, spray));
+        }
         self.idle_passes = self.idle_passes.saturating_add(1);
         if self.idle_passes == IDLE_PASSES_BEFORE_FREEING {
             self.imprints = Vec::new();
@@ -132,7 +185,7 @@ impl Pressing {
     }
 
     pub fn stuck_volume(&self) -> i64 {
-        self.visitors.values().map(|it| it.coat.volume()).sum()
+        self.visitors.values().chain(&self.orphans).map(|it| it.coat.volume()).sum()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Which soil lies where.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 use bevy::math::{IVec2, UVec2, Vec2};
 
@@ -9,10 +9,11 @@ use crate::terrain::{Soil, SoilMap, Terrain, TerrainError, soil_map::Layout};
 /// How much of each soil there is at a point, out of 255.
 pub(crate) type Shares = [u8; SoilMap::MAX_SOILS];
 
+#[derive(Clone)]
 pub(crate) struct SoilField {
     pub soils: Vec<Soil>,
     /// Row by row, with the first and last samples on the terrain's edges.
-    pub shares: Vec<Shares>,
+    pub shares: Arc<[Shares]>,
     pub count: UVec2,
     size: Vec2,
 }
@@ -55,7 +56,7 @@ impl SoilField {
             (0..rows).for_each(|z| blur(&mut shares[z * width..], 1, width, radius.x as usize));
             (0..width).for_each(|x| blur(&mut shares[x..], width, rows, radius.y as usize));
         }
-        Ok(Self { soils: map.soils.clone(), shares, count, size: terrain.size })
+        Ok(Self { soils: map.soils.clone(), shares: shares.into(), count, size: terrain.size })
     }
 
     fn shares_at(&self, at: Vec2) -> [f32; SoilMap::MAX_SOILS] {

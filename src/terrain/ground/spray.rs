@@ -2,19 +2,24 @@
 //! volume back where they land.
 
 use bevy::math::{IVec2, Vec2, Vec3, Vec3Swizzles, ops};
+use serde::{Deserialize, Serialize};
 
 use super::{
     grid::{Area, Ticks, to_metres},
     surface::Surface,
 };
-use crate::terrain::SoilMap;
+use crate::{identity::is_tame, terrain::SoilMap};
 
 /// The most particles in the air over one terrain.
 pub(crate) const MAX_PARTICLES: usize = 32_768;
 /// Seconds after which a particle comes down wherever it is, even without gravity.
 const MAX_AGE: f32 = 20.0;
+/// Seconds for which a particle goes by the air that it last felt.
+const FEELING_PERIOD: f32 = 0.125;
+/// The most that a save may give to one particle.
+pub(super) const MAX_VOLUME: Ticks = 1 << 28;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Particle {
     pub position: Vec3,
     pub velocity: Vec3,
@@ -23,15 +28,33 @@ pub(crate) struct Particle {
     pub soil: u8,
     pub age: f32,
     /// A random number that stays with it, to vary its look.
-    #[cfg_attr(not(feature = "render"), expect(dead_code))]
     pub variety: f32,
     /// It is at least this far above the ground, so the ground need not be looked up.
     clearance: f32,
+    /// The velocity of the air around it, and the age at which that is out of date.
+    air: Vec3,
+    feels_at: f32,
 }
 
 impl Particle {
     pub fn new(position: Vec3, velocity: Vec3, volume: Ticks, soil: u8, variety: f32) -> Self {
-        Self { position, velocity, volume, soil, age: 0.0, variety, clearance: 0.0 }
+        let (age, clearance, air, feels_at) = (0.0, 0.0, Vec3::ZERO, 0.0);
+        Self { position, velocity, volume, soil, age, variety, clearance, air, feels_at }
+    }
+
+    pub fn is_sound(&self) -> bool {
+        let numbers = Vec3::new(self.age, self.variety, self.feels_at);
+        [self.position, self.velocity, self.air, numbers].into_iter().all(is_tame)
+            && (0..=MAX_VOLUME).contains(&self.volume)
+            && usize::from(self.soil) < SoilMap::MAX_SOILS
+    }
+
+    pub fn needs_air(&self) -> bool {
+        self.age >= self.feels_at
+    }
+
+    pub fn feel(&mut self, air: Vec3) {
+        (self.air, self.feels_at) = (air, self.age + FEELING_PERIOD);
     }
 }
 
@@ -60,7 +83,8 @@ impl Spray {
         }
         self.particles.retain_mut(|particle| {
             let before = particle.velocity;
-            particle.velocity = before * slowing[usize::from(particle.soil)] + gravity * seconds;
+            let airspeed = (before - particle.air) * slowing[usize::from(particle.soil)];
+            particle.velocity = particle.air + airspeed + gravity * seconds;
             let step = before.midpoint(particle.velocity) * seconds;
             particle.position += step;
             particle.age += seconds;

@@ -2,15 +2,17 @@
 //! which would leave a fast wheel's rut as a row of dents.
 
 use bevy::math::{Isometry3d, Quat, Vec3, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
 
 use super::solid::Solid;
+use crate::identity::is_tame;
 
 /// The turn between two poses, in radians. A rim of radius R is scalloped by R / 800.
 const MAX_TURN: f32 = 0.1;
 const MAX_POSES: f32 = 512.0;
 
 /// The solid's centre moves in a straight line while it turns about one axis.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Sweep {
     /// The centre, in the solid's own frame.
     pivot: Vec3,
@@ -32,6 +34,11 @@ impl Sweep {
             travel: to * pivot - from * pivot,
             turn: (if turn.w < 0.0 { -turn } else { turn }).to_scaled_axis(),
         }
+    }
+
+    pub fn is_sound(&self) -> bool {
+        [self.pivot, self.end, self.travel, self.turn].into_iter().all(is_tame)
+            && (self.end_rotation.length() - 1.0).abs() < 0.01
     }
 
     /// The pose when `remaining` of the step, from 0 to 1, is still to come.

@@ -1,5 +1,7 @@
 //! A square of disturbed columns, either live or packed.
 
+use std::sync::Arc;
+
 use bevy::math::IVec2;
 use multiversion::multiversion;
 
@@ -22,7 +24,7 @@ pub(crate) enum Plane {
     Cover,
 }
 
-const PLANES: [Plane; 4] = [Plane::Offset, Plane::Pressed, Plane::Loose, Plane::Cover];
+pub(crate) const PLANES: [Plane; 4] = [Plane::Offset, Plane::Pressed, Plane::Loose, Plane::Cover];
 
 /// Below this thickness of loose soil, a heap is as firm as untouched ground: 3 cm.
 const MAX_LOOSE: Ticks = 1966;
@@ -40,9 +42,11 @@ pub(crate) const UNFADED: i32 = 16;
 
 pub(crate) type Planes = [[i32; TILE_COLUMNS]; PLANES.len()];
 
+#[derive(Clone)]
 pub(crate) struct LiveTile {
     pub at: IVec2,
-    pub planes: Box<Planes>,
+    /// A save that is being written may share them.
+    pub planes: Arc<Planes>,
     /// Whether any column may be covered. Most tiles have none, and are spared reading that plane.
     pub covered: bool,
     /// No offset is above the first, and none that has changed is below the second.
@@ -52,14 +56,16 @@ pub(crate) struct LiveTile {
     pub restless: Area,
     /// The settling pass in which it last changed.
     pub changed_at: u64,
-    /// Whether the renderer has yet to hear of a change.
-    pub unseen: bool,
+    /// Of the store when it last changed, and whether it has done so again since.
+    pub revision: u64,
+    pub is_edited: bool,
     /// Whether it shows dug or heaped ground, and so must not fade.
     pub is_earthwork: bool,
     /// False only if it shows nothing else.
     pub has_prints: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct PackedTile {
     planes: [PackedPlane; PLANES.len()],
     /// The mean offset and pressed depth of each block, for drawing from afar.
@@ -67,6 +73,11 @@ pub(crate) struct PackedTile {
     pub rise: Ticks,
     /// Counts down from [`UNFADED`] as the tile fades.
     pub strength: i32,
+    /// How much of its depth and height wind and snow have taken, and the pass that this holds for.
+    pub filled: Ticks,
+    pub filled_at: u64,
+    /// The filling that leaves nothing of it.
+    pub relief: Ticks,
     /// Tells this packing from earlier ones of the same tile.
     pub serial: u64,
     pub is_earthwork: bool,
@@ -74,9 +85,9 @@ pub(crate) struct PackedTile {
 
 impl LiveTile {
     /// `spare` is memory to use again.
-    pub fn untouched(at: IVec2, spare: Option<Box<Planes>>) -> Self {
-        let mut planes = spare.unwrap_or_else(|| Box::new([[0; TILE_COLUMNS]; PLANES.len()]));
-        planes.as_flattened_mut().fill(0);
+    pub fn untouched(at: IVec2, spare: Option<Arc<Planes>>) -> Self {
+        let mut planes = spare.unwrap_or_else(|| Arc::new([[0; TILE_COLUMNS]; PLANES.len()]));
+        Arc::make_mut(&mut planes).as_flattened_mut().fill(0);
         Self {
             at,
             planes,
@@ -85,7 +96,8 @@ impl LiveTile {
             fall: 0,
             restless: Area::EMPTY,
             changed_at: 0,
-            unseen: false,
+            revision: 0,
+            is_edited: false,
             is_earthwork: false,
             has_prints: false,
         }
@@ -102,7 +114,7 @@ impl LiveTile {
             return;
         }
         self.has_prints = true;
-        let [offsets, pressed, loose, cover] = &mut *self.planes;
+        let [offsets, pressed, loose, cover] = Arc::make_mut(&mut self.planes);
         for row in part.rows() {
             let (from, to) = (whole.index(row), whole.index(row) + part.width());
             change(
@@ -119,7 +131,7 @@ impl LiveTile {
         for &offset in &offsets[whole.index(part.min)..=whole.index(part.max - 1)] {
             (rise, fall) = (rise.max(offset), fall.min(offset));
         }
-        (self.rise, self.fall, self.unseen) = (rise, fall, true);
+        (self.rise, self.fall, self.is_edited) = (rise, fall, true);
     }
 
     /// Adds loose soil to the columns of `area`, or takes it away. `amounts` is row by row.
@@ -129,7 +141,8 @@ impl LiveTile {
 
     pub fn restore(&mut self, packed: &PackedTile) {
         for plane in PLANES.into_iter().filter(|it| TileView::Packed(packed).may_have(*it)) {
-            let rows = self.planes[plane as usize].chunks_exact_mut(TILE as usize);
+            let rows =
+                Arc::make_mut(&mut self.planes)[plane as usize].chunks_exact_mut(TILE as usize);
             for (z, row) in rows.enumerate() {
                 TileView::Packed(packed).read(plane, z * TILE as usize, row);
             }
@@ -177,6 +190,12 @@ fn pack(tile: &LiveTile, serial: u64) -> Option<PackedTile> {
         means: [Plane::Offset, Plane::Pressed].map(|it| TileView::Live(tile).block_means(it)),
         rise: offsets.iter().copied().fold(0, Ticks::max),
         strength: UNFADED,
+        filled: 0,
+        filled_at: tile.changed_at,
+        relief: tile.planes[..Plane::Cover as usize]
+            .as_flattened()
+            .iter()
+            .fold(0, |most, it| it.abs().max(most)),
         serial,
         is_earthwork: tile.is_earthwork,
     })
@@ -190,7 +209,17 @@ impl PackedTile {
         size_of::<Self>() + planes + OVERHEAD
     }
 
+    /// One plane as it was packed, before any fading or filling.
+    pub fn plane(&self, plane: Plane) -> [i32; TILE_COLUMNS] {
+        self.planes[plane as usize].unpack()
+    }
+
+    fn is_faded(&self) -> bool {
+        self.strength < UNFADED || self.filled > 0
+    }
+
     fn faded(&self, value: Ticks) -> Ticks {
+        let value = value - value.min(self.filled).max(-self.filled);
         (i64::from(value) * i64::from(self.strength) / i64::from(UNFADED)) as Ticks
     }
 }
@@ -211,7 +240,7 @@ impl TileView<'_> {
             }
             Self::Packed(tile) => {
                 tile.planes[plane as usize].read(index, values);
-                if tile.strength < UNFADED && !matches!(plane, Plane::Cover) {
+                if tile.is_faded() && !matches!(plane, Plane::Cover) {
                     values.iter_mut().for_each(|it| *it = tile.faded(*it));
                 }
             }
@@ -229,7 +258,7 @@ impl TileView<'_> {
 
     #[cfg(feature = "physics")]
     pub fn is_changing(self) -> bool {
-        !matches!(self, Self::Packed(tile) if tile.strength == UNFADED)
+        !matches!(self, Self::Packed(tile) if !tile.is_faded())
     }
 
     pub fn rise(self) -> Ticks {

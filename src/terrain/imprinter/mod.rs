@@ -123,12 +123,14 @@ pub(super) fn press(
     let seconds = time.delta_secs();
     for (terrain, built, placement) in &mut terrains {
         let everything_moved = placement.is_changed() || built.is_added();
-        let (mut strokes, mut owners) = (Vec::new(), Vec::new());
+        let (mut strokes, mut owners, mut ground) = (Vec::new(), Vec::new(), built.0.write());
         for (NameOrEntityItem { entity, .. }, imprinter, shape, _) in
             imprinters.iter().filter(|it| it.1.validate().is_ok())
         {
             for (index, piece) in shape.pieces.iter().enumerate() {
-                if piece.pressed_at == Some(piece.pose) && !piece.reshaped && !everything_moved {
+                let is_still =
+                    piece.pressed_at == Some(piece.pose) && !piece.reshaped && !everything_moved;
+                if is_still && !ground.pressing.is_asking_for(stroke_id(entity, index)) {
                     continue;
                 }
                 let from = placement.to_local * piece.pressed_at.unwrap_or(piece.pose);
@@ -144,7 +146,6 @@ pub(super) fn press(
         if strokes.is_empty() {
             continue;
         }
-        let mut ground = built.0.write();
         ground.press(&strokes, seconds);
         for (stroke, entity) in owners.into_iter().enumerate() {
             if ground.pressing.prints[stroke].too_large

@@ -13,7 +13,7 @@ use crate::terrain::{
     building::Built,
     contact::Touch,
     diagnostics::Tally,
-    ground::{imprint::TOO_LARGE, probe::GIVE, reaction::Contact},
+    ground::{grid::Area, imprint::TOO_LARGE, probe::GIVE, reaction::Contact},
     placement::Placement,
 };
 
@@ -45,7 +45,9 @@ pub(super) fn press(
                     carried.take_load(body, end, placement, &mut world.joints.impulse_joints);
                 contacts.write_batch(touch.and_then(|it| it.announce(terrain, &ground, placement)));
             }
-            if carried.pressed_at.is_none_or(|last| carried.distance(last, end) > NEGLIGIBLE) {
+            if carried.pressed_at.is_none_or(|last| carried.distance(last, end) > NEGLIGIBLE)
+                || ground.pressing.is_asking_for(id)
+            {
                 carried.pressed_at = Some(end);
                 // The stroke starts where this step did, so that a teleport cuts no trench.
                 moves.push((id, carried.motion.pose, end));
@@ -78,8 +80,19 @@ pub(super) fn press(
 
         let undermined = std::mem::take(&mut ground.undermined);
         for (&id, carried) in coupling.carried.iter().filter(|_| !undermined.is_empty()) {
+            // A body leaves no footprint on a client's ground, and a loaded one does not know it yet.
+            let footprint = ground.pressing.visitor(id).map_or_else(
+                || {
+                    let (centre, reach) = (
+                        (carried.motion.pose * carried.solid.centre()).xz(),
+                        carried.solid.radius(),
+                    );
+                    Area::between(centre - reach, centre + reach, ground.surface.cell)
+                },
+                |it| it.footprint,
+            );
             if carried.role == Role::Idle
-                && ground.pressing.visitor(id).is_some_and(|it| it.footprint.overlaps(undermined))
+                && footprint.overlaps(undermined)
                 && let Some(body) = world.bodies.bodies.get_mut(carried.handle)
             {
                 body.wake_up(true);

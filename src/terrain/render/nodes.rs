@@ -172,15 +172,15 @@ fn eye(camera: Isometry3d, projection: &Projection, surface: &Surface) -> Vec3 {
 }
 
 pub(super) fn upload_tracks(
-    mut terrains: Query<(&mut Built, &Placement, &mut Visuals)>,
-    atlas: Res<Atlas>,
+    mut terrains: Query<(&Built, &Placement, &mut Visuals)>,
+    mut atlas: ResMut<Atlas>,
     mut uploads: ResMut<Uploads>,
     tally: Res<Tally>,
 ) {
     let _lap = tally.drawing.run();
     for (built, placement, mut visuals) in &mut terrains {
         let nodes = &mut visuals.nodes;
-        nodes.pages.refresh(&mut built.0.write().surface.tracks);
+        nodes.pages.refresh(&built.0.read().surface.tracks, &mut atlas);
         nodes.pages.send(&atlas, &mut uploads);
 
         let heading = placement.to_world.rotation * Vec3::X;

@@ -78,6 +78,8 @@ pub(super) struct Pages {
     selections: u64,
     /// A page has tracks that its nodes do not show yet.
     pub wants_slots: bool,
+    /// Of the tracks that they show.
+    revision: u64,
     changed_tiles: Vec<IVec2>,
     shrinking: Shrinking,
 }
@@ -115,11 +117,14 @@ impl Pages {
     }
 
     /// Copies the tiles that have changed into the pages that show them.
-    pub fn refresh(&mut self, tracks: &mut Tracks) {
+    pub fn refresh(&mut self, tracks: &Tracks, atlas: &mut Atlas) {
         self.changed_tiles.clear();
-        tracks.take_unseen(&mut self.changed_tiles);
+        let shown = std::mem::replace(&mut self.revision, tracks.revision());
         if self.pages.is_empty() {
             return;
+        } else if !tracks.changed_since(shown, &mut self.changed_tiles) {
+            self.wants_slots = true;
+            return self.release(atlas, false);
         }
         for &tile in &self.changed_tiles {
             let shrunk = self.shrinking.start(tile);

@@ -2,6 +2,7 @@
 
 mod blade;
 mod bucket;
+pub(super) mod record;
 mod systems;
 
 use std::f32::consts::FRAC_PI_2;
@@ -11,6 +12,7 @@ use bevy::{math::Affine3A, prelude::*};
 pub(super) use self::systems::work;
 use super::ground::earth::{load::Load, resistance::Thrust};
 use crate::{
+    identity::Serial,
     random::Random,
     setting::{Fault, InvalidSetting, check},
 };
@@ -97,6 +99,7 @@ impl Default for Bucket {
 /// What the soil does to a [`Blade`] or a [`Bucket`].
 #[derive(Component, Reflect, Debug, Clone, Default)]
 #[reflect(opaque, Component, Default)]
+#[require(Serial)]
 pub struct SoilResistance {
     /// In world space: against going ahead, and against backing up.
     pub(super) thrusts: [[Thrust; 2]; 2],

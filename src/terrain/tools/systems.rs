@@ -68,6 +68,9 @@ pub(crate) fn work(
 
     for (terrain, built, placement) in &mut terrains {
         walls.clear();
+        if built.0.read().is_mirror() {
+            continue;
+        }
         let site = &mut Site { ground: &mut built.0.write(), placement, walls: &mut walls };
         for shift in shifts.iter().filter(|it| it.terrain == Some(terrain)) {
             let Ok((_, _, mut state, blade, bucket)) = tools.get_mut(shift.tool) else { continue };

@@ -1,7 +1,7 @@
 // Both stages of a plant, for the main pass and the prepass.
 
 #import bevy_pbr::{mesh_functions, mesh_view_bindings::view, pbr_functions, view_transformations::position_world_to_clip}
-#import bevy_loam::plant::{state::{Slot, State, swayed}, surface}
+#import bevy_loam::plant::{state::{Slot, State, pushed, swayed}, surface}
 
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::{prepass_bindings::previous_view_uniforms, prepass_io}
@@ -48,6 +48,12 @@ fn linear(packed: u32) -> vec4<f32> {
     return vec4(select(pow((color.rgb + 0.055) / 1.055, vec3(2.4)), color.rgb / 12.92, color.rgb <= vec3(0.04045)), color.a);
 }
 
+// Toward straw.
+fn withered(color: vec4<f32>, share: f32) -> vec4<f32> {
+    let straw = vec3(0.42, 0.29, 0.12) * (0.35 + 1.5 * min(dot(color.rgb, vec3(0.3, 0.6, 0.1)), 0.4));
+    return vec4(mix(color.rgb, straw, share), color.a);
+}
+
 fn to_local(world_from_local: mat4x4<f32>) -> mat3x3<f32> {
     return transpose(mat3x3(normalize(world_from_local[0].xyz), normalize(world_from_local[1].xyz), normalize(world_from_local[2].xyz)));
 }
@@ -59,7 +65,9 @@ fn vertex(in: Vertex) -> Varyings {
     let sizes = max(slot.sizes, vec2(1e-6));
     let world_from_local = mesh_functions::get_world_from_local(in.instance);
     let pose = states[index].now;
-    let local = swayed(in.position + in.growth * slot.leads.x, in.normal, in.sway, sizes.x, pose, to_local(world_from_local));
+    let frame = to_local(world_from_local);
+    let upright = swayed(in.position + in.growth * slot.leads.x, in.normal, in.sway, sizes.x, pose, frame);
+    let local = pushed(upright, sizes.x, slot.bends.xy, slot.wilt, frame);
 
     var out: Varyings;
     out.world = (world_from_local * vec4(local, 1.0)).xyz;
@@ -71,18 +79,19 @@ fn vertex(in: Vertex) -> Varyings {
 #ifdef MOTION_VECTOR_PREPASS
     let earlier = mesh_functions::get_previous_world_from_local(in.instance);
     let was = swayed(in.position + in.growth * slot.leads.y, in.normal, in.sway, sizes.y, states[index].before, to_local(earlier));
-    out.previous = (earlier * vec4(was, 1.0)).xyz;
+    out.previous = (earlier * vec4(pushed(was, sizes.y, slot.bends.zw, slot.wilt, to_local(earlier)), 1.0)).xyz;
 #endif
     let height = saturate(in.position.y / sizes.x);
     let normal = mesh_functions::mesh_normal_local_to_world(in.normal, in.instance);
-    out.normal = normal + 1.5 * height * cross(cross(normalize(world_from_local[1].xyz), pose.stem), normal);
+    out.normal = normal + 1.5 * height * cross(cross(normalize(world_from_local[1].xyz), pose.stem + 0.6 * vec3(slot.bends.x, 0.0, slot.bends.y)), normal);
 
     // No two blades, and no two plants, are quite the same green.
     let lots = fract(vec2(in.sway.w * 53.0, dot(slot.root, vec3(4.71, 0.0, 8.13)))) - 0.5;
     let veins = unpack4x8unorm(in.coat.z).z;
     let tint = vec4(1.0 + veins * (lots.x * vec3(0.55, 0.35, 0.2) + lots.y * vec3(0.5, 0.2, 0.1)), 1.0);
-    out.front = linear(in.coat.x) * tint;
-    out.back = linear(in.coat.y) * tint;
+    let withering = slot.wilt * f32(unpack4x8unorm(in.coat.z).w == 0.0);
+    out.front = withered(linear(in.coat.x), withering) * tint;
+    out.back = withered(linear(in.coat.y), withering) * tint;
     // The ground and its neighbours hide some of the sky from its foot.
     out.back.a *= mix(0.45, 1.0, saturate(3.0 * height));
     out.ids = vec4(in.coat.zw, in.instance, 0u);

@@ -17,6 +17,8 @@ struct Slot {
     // Now, and a frame ago.
     leads: vec2<f32>,
     sizes: vec2<f32>,
+    bends: vec4<f32>,
+    wilt: f32,
 }
 
 // Three springs, in world space: the stem, and two that its branches share.
@@ -37,6 +39,19 @@ struct State {
 
 fn at_most(vector: vec3<f32>, most: f32) -> vec3<f32> {
     return vector * (most / max(length(vector), most));
+}
+
+// Tips a point over by `bend`, an angle along world x and z. The stem curves near its foot, and is
+// straighter above. What reaches out sideways keeps its place, so that a tuft lies down on the ground.
+fn pushed(point: vec3<f32>, size: f32, bend: vec2<f32>, wilt: f32, to_local: mat3x3<f32>) -> vec3<f32> {
+    let angle = length(bend);
+    if angle < 1e-4 && wilt <= 0.0 {
+        return point;
+    }
+    let height = max(point.y, 0.0) * (1.0 - 0.2 * wilt);
+    let turn = angle * (1.0 - 0.4 * exp(-6.0 * height / size));
+    let way = to_local * vec3(bend.x, 0.0, bend.y) / max(angle, 1e-4);
+    return vec3(point.x, min(point.y, 0.0) + height * cos(turn), point.z) + way * height * sin(turn);
 }
 
 // `sway` holds the two swings of its branch, its distance along its blade, and the blade's lot.

@@ -1,5 +1,7 @@
 //! A square of 32 × 32 posts.
 
+use std::sync::Arc;
+
 use bevy::math::{IVec2, ops};
 
 use super::Bed;
@@ -12,7 +14,7 @@ use crate::terrain::{
 };
 
 /// 4 km. More would overflow.
-const MAX_SPOIL: Ticks = 1 << 28;
+pub(super) const MAX_SPOIL: Ticks = 1 << 28;
 
 /// For each post, the ticks of spoil that go to the next one along x in a pass, and along z.
 pub(super) type Flux = [[Ticks; TILE_COLUMNS]; 2];
@@ -71,6 +73,7 @@ pub(super) fn swelling(spoil: Ticks, swell: f32) -> Ticks {
     swollen.to_bits() as Ticks & 0x7f_ffff
 }
 
+#[derive(Clone)]
 pub(super) struct Planes {
     pub base: [Ticks; TILE_COLUMNS],
     pub firm: [Ticks; TILE_COLUMNS],
@@ -83,20 +86,32 @@ pub(super) struct Planes {
     pub repose: [f32; TILE_COLUMNS],
 }
 
+#[derive(Clone)]
 pub(super) struct Block {
     pub at: IVec2,
-    pub planes: Box<Planes>,
+    /// A save that is being written may share them.
+    pub planes: Arc<Planes>,
     /// `Some` while it is awake.
     pub flux: Option<Box<Flux>>,
     /// The posts from which spoil may flow in the next pass.
     pub restless: Area,
     /// What the last pass changed, until the earth takes note.
     pub flowed: Area,
+    /// The ticks that went from post to post in it.
+    pub traffic: u32,
     /// The passes in a row in which its spoil has only trickled.
     pub trickled: u32,
     pub unshown: Area,
     /// Whether it has changed since its slopes were tested.
     pub is_suspect: bool,
+}
+
+impl Planes {
+    #[inline]
+    pub fn post(&self, index: usize) -> Post {
+        let Self { base, firm, spoil, swell, .. } = self;
+        Post { base: base[index], firm: firm[index], spoil: spoil[index], swell: swell[index] }
+    }
 }
 
 impl Block {
@@ -110,10 +125,11 @@ impl Block {
             Planes { base, firm: base, spoil: none, height: base, shown: none, swell, repose };
         let mut block = Self {
             at,
-            planes: Box::new(planes),
+            planes: Arc::new(planes),
             flux: None,
             restless: Area::EMPTY,
             flowed: Area::EMPTY,
+            traffic: 0,
             trickled: 0,
             unshown: Area::EMPTY,
             is_suspect: false,
@@ -124,13 +140,14 @@ impl Block {
 
     pub fn follow_soils(&mut self, bed: Bed, spacing: f32) {
         let (mut soils, mut known) = (SoilCursor::new(bed.soils, spacing), None);
-        for (index, at) in self.area().points().enumerate() {
+        let (area, planes) = (self.area(), Arc::make_mut(&mut self.planes));
+        for (index, at) in area.points().enumerate() {
             let soil = soils.at(at);
             let angle = SlopeStrength::of(soil, bed.gravity).angle_of_repose();
             known = known.filter(|it: &(f32, f32)| it.0 == angle);
-            self.planes.repose[index] = known.get_or_insert_with(|| (angle, ops::tan(angle))).1;
-            self.planes.swell[index] = soil.slip.swell;
-            self.planes.height[index] = self.post(index).height();
+            planes.repose[index] = known.get_or_insert_with(|| (angle, ops::tan(angle))).1;
+            planes.swell[index] = soil.slip.swell;
+            planes.height[index] = planes.post(index).height();
         }
     }
 
@@ -141,19 +158,19 @@ impl Block {
 
     #[inline]
     pub fn post(&self, index: usize) -> Post {
-        let Planes { base, firm, spoil, swell, .. } = &*self.planes;
-        Post { base: base[index], firm: firm[index], spoil: spoil[index], swell: swell[index] }
+        self.planes.post(index)
     }
 
     /// Returns the area that changed.
     pub fn edit(&mut self, area: Area, mut change: impl FnMut(IVec2, &mut Post)) -> Area {
         let (whole, mut changed) = (self.area(), Area::EMPTY);
+        let planes = Arc::make_mut(&mut self.planes);
         for at in whole.intersect(area).points() {
             let index = whole.index(at);
-            let (before, mut post) = (self.post(index), self.post(index));
+            let (before, mut post) = (planes.post(index), planes.post(index));
             change(at, &mut post);
             if post != before {
-                let Planes { firm, spoil, height, .. } = &mut *self.planes;
+                let Planes { firm, spoil, height, .. } = planes;
                 (firm[index], spoil[index], height[index]) = (post.firm, post.spoil, post.height());
                 (changed, self.trickled) = (changed.union(Area::new(at, IVec2::ONE)), 0);
             }

@@ -3,7 +3,7 @@
 
 use bevy::math::{IVec2, Isometry3d, Vec2, Vec3, Vec3Swizzles, ops};
 
-use super::{Bed, Earth, wall::Wall};
+use super::{Bed, Earth, stirring::BREAKING_LIFT, wall::Wall};
 use crate::terrain::ground::{
     grid::{Area, to_metres, to_ticks},
     soil_field::SoilCursor,
@@ -121,6 +121,8 @@ impl Earth {
                     .cut(post.height() - to_ticks(taken), post.base - to_ticks(soils.at(at).depth));
             }
         });
+        let volume = chip.iter().sum::<i64>() as f64 * self.tick_volume();
+        self.note_work(bed, self.post_near(to.middle.xz()), volume, BREAKING_LIFT, false);
         chip
     }
 

@@ -138,6 +138,14 @@ impl Earth {
                 (thrown, thrown)
             }
         };
+        let (middle, moved) = (self.post_near(from.midpoint(to)), removed.max(added) as f64);
+        self.note_work(
+            bed,
+            middle,
+            moved * self.tick_volume(),
+            super::stirring::BREAKING_LIFT,
+            true,
+        );
         let volume = |ticks: i64| (ticks as f64 * self.tick_volume()) as f32;
         Ok(SoilMoved { removed: volume(removed), added: volume(added) })
     }

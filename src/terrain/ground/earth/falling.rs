@@ -1,16 +1,23 @@
 //! Soil on its way from a bucket to the ground.
 
 use bevy::math::{IVec2, Vec3, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
 
 use super::{Bed, Earth};
-use crate::terrain::ground::grid::{Area, to_metres};
+use crate::{
+    identity::is_tame,
+    terrain::{
+        SoilMap,
+        ground::grid::{Area, to_metres},
+    },
+};
 
 /// The most in the air over one terrain.
-const MAX_CLODS: usize = 16_384;
+pub(super) const MAX_CLODS: usize = 16_384;
 /// Seconds after which one comes down wherever it is, even without gravity.
 const MAX_AGE: f32 = 20.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Clod {
     pub position: Vec3,
     pub velocity: Vec3,
@@ -19,8 +26,17 @@ pub(crate) struct Clod {
     pub soil: u8,
     pub age: f32,
     /// A random number that stays with it, to vary its look.
-    #[cfg_attr(not(feature = "render"), expect(dead_code))]
     pub variety: f32,
+}
+
+impl Clod {
+    pub(super) fn is_sound(&self) -> bool {
+        [self.position, self.velocity, Vec3::new(self.age, self.variety, 0.0)]
+            .into_iter()
+            .all(is_tame)
+            && (0.0..1e4).contains(&self.volume)
+            && usize::from(self.soil) < SoilMap::MAX_SOILS
+    }
 }
 
 impl Earth {
@@ -56,5 +72,7 @@ impl Earth {
     fn land(&mut self, bed: Bed, clod: &Clod) {
         let (amount, post) = (self.ticks_of(clod.volume), self.post_near(clod.position.xz()));
         self.edit(bed, Area::new(post, IVec2::ONE), |_, post| _ = post.add_spoil(amount));
+        let drop = clod.velocity.length_squared() / (2.0 * bed.gravity);
+        self.note_work(bed, post, clod.volume, drop, false);
     }
 }

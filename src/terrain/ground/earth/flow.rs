@@ -5,6 +5,8 @@
 //! row. Friction acts against the whole vector, where the paper's three planes make a heap hexagonal.
 //! And the layer that flows deepens with the flux, where the paper's thins with the cell.
 
+use std::sync::Arc;
+
 use bevy::math::IVec2;
 #[cfg(feature = "physics")]
 use bevy::math::Vec2;
@@ -40,6 +42,8 @@ const CREEP: f32 = 0.3;
 /// A block in which no flux is above this many ticks comes to rest after this many passes.
 const TRICKLE: Ticks = 12;
 const LONGEST_TRICKLE: u32 = 45;
+/// Of sliding soil, for the work that it does.
+const FRICTION: f32 = 0.6;
 /// The square of the posts that a wave may cross in a pass.
 const COURANT: f32 = 0.22;
 
@@ -133,6 +137,17 @@ impl Flow {
         for at in 0..earth.awake.len() {
             let index = earth.awake[at];
             let flowed = std::mem::take(&mut earth.blocks[index].flowed);
+            if !flowed.is_empty() {
+                let post = flowed.centre().as_ivec2();
+                let ticks = f64::from(earth.blocks[index].traffic);
+                earth.note_work(
+                    bed,
+                    post,
+                    ticks * earth.tick_volume(),
+                    FRICTION * earth.spacing,
+                    false,
+                );
+            }
             if earth.blocks[index].trickled < LONGEST_TRICKLE {
                 earth.note_change(bed, index, flowed);
             } else {
@@ -261,7 +276,7 @@ fn least(a: f32, b: f32) -> f32 {
 fn move_spoil(block: &mut Block, inflow: &mut Inflow) {
     let Some(flux) = &block.flux else { return };
     let (Planes { firm, spoil, height, swell, .. }, inflow) =
-        (&mut *block.planes, std::mem::take(inflow));
+        (Arc::make_mut(&mut block.planes), std::mem::take(inflow));
     let (mut columns, mut rows) = ([0; SIDE], 0_u32);
     for z in 0..SIDE {
         let start = z * SIDE;
@@ -284,6 +299,7 @@ fn move_spoil(block: &mut Block, inflow: &mut Inflow) {
         .iter()
         .chain(inflow.as_flattened())
         .fold(0, |most, it| it.abs().max(most));
+    block.traffic = flux.as_flattened().iter().map(|it| it.unsigned_abs().min(1 << 20)).sum();
     block.trickled = if fastest > TRICKLE { 0 } else { block.trickled.saturating_add(1) };
     if rows != 0 {
         let columns = (0..SIDE).fold(0_u32, |all, x| all | u32::from(columns[x] != 0) << x);

@@ -5,9 +5,13 @@
 //! slides out once the floor is steeper than the angle of wall friction.
 
 use bevy::math::{IVec2, Vec2, Vec3, Vec3Swizzles, ops};
+use serde::{Deserialize, Serialize};
 
 use super::cutting::LANES;
-use crate::terrain::{SlopeStrength, Soil, ground::grid::Area};
+use crate::{
+    envelope::as_ron,
+    terrain::{SlopeStrength, Soil, ground::grid::Area},
+};
 
 /// Cells are about this wide, in metres, and there are from 4 to 24 along a side.
 const CELL: f32 = 0.1;
@@ -42,7 +46,45 @@ pub(crate) struct Load {
     speed: f32,
 }
 
+/// A [`Load`] in a save.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct LoadRecord {
+    size: Vec3,
+    depths: Vec<f64>,
+    #[serde(with = "as_ron")]
+    soil: Soil,
+    speed: f32,
+}
+
+impl LoadRecord {
+    /// `None` if no bucket could have held it.
+    pub fn into_load(self) -> Option<Load> {
+        let Self { size, depths, soil, speed } = self;
+        let mut load = Load { soil, speed, ..Load::default() };
+        if !depths.is_empty() {
+            size.to_array()
+                .iter()
+                .all(|it| (0.02..=20.0).contains(it))
+                .then(|| load.resize(size))?;
+        }
+        let is_sound = depths.len() == load.depths.len()
+            && depths.iter().all(|it| it.abs() < 1e9)
+            && (0.0..=6.0).contains(&speed)
+            && load.soil.validate().is_ok();
+        is_sound.then_some(Load { depths, ..load })
+    }
+}
+
 impl Load {
+    pub fn record(&self) -> LoadRecord {
+        // Blending can leave a number just outside its range.
+        let mut soil = self.soil.clone();
+        for it in soil.parameters() {
+            *it.value = it.value.clamp(*it.range.start(), *it.range.end());
+        }
+        LoadRecord { size: self.size, depths: self.depths.clone(), soil, speed: self.speed }
+    }
+
     /// Keeps the soil that it has.
     pub fn resize(&mut self, size: Vec3) {
         let volume = self.volume();

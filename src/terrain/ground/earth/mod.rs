@@ -15,9 +15,11 @@ mod flow;
 pub(crate) mod load;
 mod overlay;
 mod packing;
+pub(super) mod record;
 pub(crate) mod resistance;
 mod ring;
 pub(crate) mod slump;
+pub(crate) mod stirring;
 pub(crate) mod wall;
 
 use std::hash::{Hash, Hasher};
@@ -30,6 +32,7 @@ use bevy::{
 use self::{
     block::{Block, Post},
     falling::Clod,
+    stirring::Stir,
     wall::Wall,
 };
 use super::{
@@ -57,7 +60,7 @@ impl Bed<'_> {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Earth {
     /// A post stands on every column whose indices are multiples of two to this power.
     pub shift: u32,
@@ -77,6 +80,8 @@ pub(crate) struct Earth {
     pub last_flight: f32,
     /// Ticks of soil that have landed, but are less than one.
     crumbs: f64,
+    /// Where soil has moved, until someone takes note.
+    pub stirs: Vec<Stir>,
     passes: u64,
 }
 

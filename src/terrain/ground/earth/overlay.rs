@@ -3,6 +3,8 @@
 //! Slippage sees only the earth, and erosion only how the columns differ from it. So neither
 //! undoes the other's work. Soil that comes or goes wipes out as much of a track as it is deep.
 
+use std::sync::Arc;
+
 #[cfg(feature = "physics")]
 use bevy::math::{IVec2, Vec2};
 use multiversion::multiversion;
@@ -55,7 +57,7 @@ impl Slippage {
 
 #[multiversion(targets = "simd")]
 fn mark_shown(block: &mut Block) {
-    let planes = &mut *block.planes;
+    let planes = Arc::make_mut(&mut block.planes);
     for ((shown, height), base) in planes.shown.iter_mut().zip(&planes.height).zip(&planes.base) {
         *shown = height - base;
     }

@@ -1,6 +1,7 @@
 //! The faces of tools, which spoil does not flow through.
 
 use bevy::math::{IVec2, Vec2, Vec3, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
 
 use super::{Earth, block::Flux};
 use crate::terrain::ground::grid::{Area, Ticks, to_metres};
@@ -11,7 +12,7 @@ const GAP: f32 = 0.02;
 const NEGLIGIBLE: f32 = 0.002;
 
 /// Upright, on the line between two points. Those have their x and z in posts, and y in metres.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Wall {
     ends: [Vec3; 2],
     height: f32,
@@ -20,6 +21,11 @@ pub(crate) struct Wall {
 impl Wall {
     pub fn new(ends: [Vec3; 2], height: f32, spacing: f32) -> Self {
         Self { ends: ends.map(|it| it / Vec3::new(spacing, 1.0, spacing)), height }
+    }
+
+    /// False for one that no tool could have made.
+    pub(super) fn is_sound(&self) -> bool {
+        self.ends[0].distance(self.ends[1]) < 1e4 && self.ends[0].length() < 1e8
     }
 
     fn area(&self) -> Area {

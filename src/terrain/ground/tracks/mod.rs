@@ -3,36 +3,34 @@
 //! A tile is made on first touch, packed once it has lain still, and fades away, oldest first,
 //! when the store nears its memory budget.
 
-use std::collections::VecDeque;
+mod ageing;
+mod filling;
+mod journal;
+pub(super) mod record;
+
+use std::{collections::VecDeque, sync::Arc};
 
 use bevy::{math::IVec2, platform::collections::HashMap};
+use serde::{Deserialize, Serialize};
 
+use self::journal::Journal;
 use super::{
-    grid::{Area, TILE, Ticks, tile_of},
+    grid::{Area, TILE, TILE_COLUMNS, Ticks, tile_of},
     tile::{LiveTile, PackedTile, Plane, Planes, TileView},
 };
 use crate::parallel;
 
-/// Settling passes for which a tile must lie still before it is packed.
-const PASSES_BEFORE_PACKING: u64 = 60;
-/// One pass packs this many tiles and a share of the rest, so that a big print makes no slow frame.
-const PACKINGS_A_PASS: usize = 32;
-/// Settling passes between the steps of a fade.
-const PASSES_A_FADE_STEP: u64 = 8;
-/// The share of the budget at which fading starts, which leaves room for it to be slow, and for
-/// the gaps that the allocator leaves.
-const FADE_FROM: f64 = 0.85;
 /// Tiles that a thread edits at a time.
 const TILES_A_BATCH: usize = 64;
-const MAX_SPARE_TILES: usize = 32;
 
+#[derive(Clone)]
 enum Slot {
     Live(usize),
-    Packed(Box<PackedTile>),
+    Packed(Arc<PackedTile>),
 }
 
 /// A packed tile's place in the queue. It is stale if the tile has woken since.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Packing {
     at: IVec2,
     serial: u64,
@@ -43,7 +41,7 @@ struct Packing {
 pub(crate) struct Tracks {
     slots: HashMap<IVec2, Slot>,
     live: Vec<LiveTile>,
-    spare: Vec<Box<Planes>>,
+    spare: Vec<Arc<Planes>>,
     /// The live tiles to edit, each with the number of an edit. Kept only for its memory.
     edits: Vec<(usize, usize)>,
     oldest_first: VecDeque<Packing>,
@@ -52,8 +50,9 @@ pub(crate) struct Tracks {
     packed_bytes: usize,
     packings: u64,
     passes: u64,
-    /// Packed or removed tiles that the renderer has yet to hear of. `None` if nothing draws.
-    unseen: Option<Vec<IVec2>>,
+    /// The serial of the tile that was last filled.
+    filled_up_to: u64,
+    journal: Journal,
     /// No offset anywhere is above the first or below the second.
     pub rise: Ticks,
     pub fall: Ticks,
@@ -129,7 +128,7 @@ impl Tracks {
         for at in area.grown(1).tiles().points() {
             let index = self.wake(at);
             change(&mut self.live[index]);
-            self.widen_bounds(index);
+            self.note_edit(index);
         }
     }
 
@@ -160,12 +159,35 @@ impl Tracks {
                 .iter()
                 .for_each(|&(index, number)| change(number, &mut tiles[index - first]));
         });
-        edits.drain(..).for_each(|(index, _)| self.widen_bounds(index));
+        edits.drain(..).for_each(|(index, _)| self.note_edit(index));
         self.edits = edits;
     }
 
-    fn widen_bounds(&mut self, index: usize) {
-        let tile = &self.live[index];
+    /// Sets the offsets and pressed depths of a tile, which then neither settles nor fades.
+    pub fn overwrite(
+        &mut self,
+        at: IVec2,
+        [offsets, pressed]: &[[Ticks; TILE_COLUMNS]; 2],
+        packs: bool,
+    ) {
+        let (index, area) = (self.wake(at), Area::of_tile(at));
+        let tile = &mut self.live[index];
+        tile.edit(area, |row, [own_offsets, own_pressed, ..]| {
+            own_offsets.copy_from_slice(&offsets[area.index(row)..][..area.width()]);
+            own_pressed.copy_from_slice(&pressed[area.index(row)..][..area.width()]);
+        });
+        (tile.restless, tile.is_earthwork) = (Area::EMPTY, true);
+        self.note_edit(index);
+        if packs {
+            self.pack(index);
+        }
+    }
+
+    fn note_edit(&mut self, index: usize) {
+        let tile = &mut self.live[index];
+        if std::mem::take(&mut tile.is_edited) {
+            tile.revision = self.journal.next();
+        }
         (self.rise, self.fall) = (self.rise.max(tile.rise), self.fall.min(tile.fall));
     }
 
@@ -186,137 +208,43 @@ impl Tracks {
         index
     }
 
-    /// The memory in use, with the tables that index it.
-    pub fn bytes(&self) -> usize {
-        let queued = self.oldest_first.capacity() + self.fading.capacity();
-        self.packed_bytes
-            + (self.live.len() + self.spare.len()) * size_of::<Planes>()
-            + self.live.capacity() * size_of::<LiveTile>()
-            + self.slots.allocation_size()
-            + queued * size_of::<Packing>()
+    /// Grows with every change.
+    pub fn revision(&self) -> u64 {
+        self.journal.revision
     }
 
-    /// Packs and fades tiles. Called once for each settling pass.
-    pub fn age(&mut self) {
-        self.passes += 1;
-        self.pack_still_tiles();
-        if self.bytes() > self.budget {
-            self.spare.clear();
-            self.slots.shrink_to(2 * self.slots.len());
-            self.oldest_first.shrink_to(2 * self.oldest_first.len());
-            self.fading.shrink_to(2 * self.fading.len());
+    /// Appends the tiles that have changed since a revision, some of them more than once. Returns
+    /// false if that is too long ago to tell, or a save has been loaded since.
+    pub fn changed_since(&self, revision: u64, changed: &mut Vec<IVec2>) -> bool {
+        if revision != self.journal.revision {
+            changed.extend(self.live.iter().filter(|it| it.revision > revision).map(|it| it.at));
         }
-        let fade_from = (self.budget as f64 * FADE_FROM) as usize;
-        while self.bytes().saturating_sub(self.fading_bytes) > fade_from
-            && let Some(oldest) = self.oldest_first.pop_front()
-        {
-            if packed_as(&mut self.slots, oldest).is_some() {
-                self.fading_bytes += oldest.bytes as usize;
-                self.fading.push_back(oldest);
-            }
-        }
-        if self.passes.is_multiple_of(PASSES_A_FADE_STEP) {
-            self.fade();
-        }
-        while let Some(&oldest) = self.fading.front() {
-            let over_budget = self.bytes() > self.budget;
-            match packed_as(&mut self.slots, oldest) {
-                Some(tile) if tile.strength > 0 && !over_budget => break,
-                Some(_) => self.remove(oldest),
-                None => {}
-            }
-            self.fading_bytes -= oldest.bytes as usize;
-            self.fading.pop_front();
-        }
-        // Riding over old tracks leaves stale entries, which must not pile up.
-        if self.oldest_first.len() > 2 * self.slots.len() + 64 {
-            let slots = &mut self.slots;
-            self.oldest_first.retain(|it| packed_as(slots, *it).is_some());
-        }
+        self.journal.since(revision, changed)
     }
 
-    fn pack_still_tiles(&mut self) {
-        let crowded = self.live.len() * size_of::<Planes>() > self.budget / 2;
-        let (wait, mut allowance) = if crowded {
-            (2, usize::MAX)
-        } else {
-            (PASSES_BEFORE_PACKING, PACKINGS_A_PASS + self.live.len() / 30)
-        };
-        let mut index = 0;
-        while allowance > 0
-            && let Some(tile) = self.live.get(index)
-        {
-            if tile.restless.is_empty() && self.passes - tile.changed_at >= wait {
-                self.pack(index);
-                allowance -= 1;
-            } else {
-                index += 1;
-            }
-        }
+    /// Takes the place of `old`, so that those who follow its revisions start afresh.
+    pub fn succeed(&mut self, old: &Self) {
+        (self.budget, self.journal) = (old.budget, Journal::after(&old.journal));
     }
 
-    fn pack(&mut self, index: usize) {
-        let tile = self.live.swap_remove(index);
-        if let Some(moved) = self.live.get(index) {
-            self.slots.insert(moved.at, Slot::Live(index));
-        }
-        self.packings += 1;
-        if let Some(packed) = tile.pack(self.packings) {
-            self.packed_bytes += packed.bytes();
-            let packing =
-                Packing { at: tile.at, serial: packed.serial, bytes: packed.bytes() as u32 };
-            self.oldest_first.extend((!tile.is_earthwork).then_some(packing));
-            self.slots.insert(tile.at, Slot::Packed(Box::new(packed)));
-        } else {
-            self.slots.remove(&tile.at);
-        }
-        if tile.unseen
-            && let Some(unseen) = &mut self.unseen
-        {
-            unseen.push(tile.at);
-        }
-        if self.spare.len() < MAX_SPARE_TILES {
-            self.spare.push(tile.planes);
-        }
-    }
-
-    fn fade(&mut self) {
-        for packing in &self.fading {
-            if let Some(tile) = packed_as(&mut self.slots, *packing) {
-                tile.strength = (tile.strength - 1).max(0);
-                self.unseen.iter_mut().for_each(|it| it.push(packing.at));
-            }
-        }
-    }
-
-    fn remove(&mut self, packing: Packing) {
-        self.slots.remove(&packing.at);
-        self.packed_bytes -= packing.bytes as usize;
-        self.unseen.iter_mut().for_each(|it| it.push(packing.at));
-    }
-
-    /// Appends the tiles that have changed since the last call.
-    #[cfg(feature = "render")]
-    pub fn take_unseen(&mut self, changed: &mut Vec<IVec2>) {
-        changed.append(self.unseen.get_or_insert_default());
-        for tile in &mut self.live {
-            if std::mem::take(&mut tile.unseen) {
-                changed.push(tile.at);
-            }
+    /// Shares every tile until one of the two changes it.
+    pub fn snapshot(&self) -> Self {
+        Self {
+            slots: self.slots.clone(),
+            live: self.live.clone(),
+            spare: Vec::new(),
+            edits: Vec::new(),
+            journal: Journal::default(),
+            oldest_first: VecDeque::new(),
+            fading: self.fading.clone(),
+            ..*self
         }
     }
 
     /// One plane of a tile, row by row.
-    pub fn plane(&self, plane: Plane, at: IVec2) -> [i32; (TILE * TILE) as usize] {
-        let mut values = [0; (TILE * TILE) as usize];
+    pub fn plane(&self, plane: Plane, at: IVec2) -> [i32; TILE_COLUMNS] {
+        let mut values = [0; TILE_COLUMNS];
         self.read(Area::of_tile(at), [(plane, &mut values)]);
         values
-    }
-}
-
-fn packed_as(slots: &mut HashMap<IVec2, Slot>, packing: Packing) -> Option<&mut PackedTile> {
-    match slots.get_mut(&packing.at)? {
-        Slot::Packed(tile) if tile.serial == packing.serial => Some(tile),
-        _ => None,
     }
 }
