@@ -7,7 +7,7 @@ use bevy_rapier3d::prelude::*;
 use super::{
     bike::Bike,
     course::{Course, LOOP_RADIUS},
-    race::Racer,
+    race::{RaceClock, Racer},
     rider::Controls,
 };
 
@@ -23,18 +23,18 @@ pub fn steer(
     mut riders: Query<(&Racer, &Transform, &Velocity, &mut Controls), With<Autopilot>>,
     bikes: Query<(&Racer, &Transform), With<Bike>>,
     terrain: TerrainQuery,
-    time: Res<Time>,
+    (time, clock): (Res<Time>, Res<RaceClock>),
 ) {
     for (racer, transform, velocity, mut controls) in &mut riders {
         let (at, speed) = (transform.translation.xz(), velocity.linear.length());
         let heading = transform.forward().xz().normalize_or(Vec2::X);
         let character = racer.0 as f32 * 2.4;
-        let mut lane = racer.lane() + 0.8 * ops::sin(0.7 * time.elapsed_secs() + character);
+        let mut lane = racer.lane() + 0.8 * ops::sin(0.7 * clock.0 + character);
 
         // The tighter the soil grips, the faster a bend can be taken.
         let friction =
             terrain.soil_at(at + heading * 6.0).map_or(0.5, |soil| soil.strength.friction_angle);
-        let mut pace = 7.0 + 4.5 * friction + 0.5 * ops::sin(0.4 * time.elapsed_secs() + character);
+        let mut pace = 7.0 + 4.5 * friction + 0.5 * ops::sin(0.4 * clock.0 + character);
         // Rivals hold their places in the pack, so that there is always something to watch.
         if let Some((_, player)) = bikes.iter().find(|(other, _)| **other == Racer::PLAYER) {
             let lead = player.translation.xz().angle_to(at) * LOOP_RADIUS;
@@ -54,8 +54,7 @@ pub fn steer(
 
         if *racer == RECKLESS {
             let laps = |seconds: f32| ((seconds - FIRST_CRASH) / SECONDS_BETWEEN_CRASHES).floor();
-            controls.bail_out =
-                laps(time.elapsed_secs()) > laps(time.elapsed_secs() - time.delta_secs());
+            controls.bail_out = laps(clock.0) > laps(clock.0 - time.delta_secs());
         }
 
         // Pure pursuit: follow the arc that reaches a point some way ahead.

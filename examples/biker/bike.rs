@@ -94,6 +94,10 @@ fn joint(
 }
 
 impl Bike {
+    pub fn parts(&self, frame: Entity) -> [Entity; 5] {
+        [frame, self.fork, self.swingarm, self.wheels[0], self.wheels[1]]
+    }
+
     /// Returns the frame's entity too.
     pub fn spawn(
         commands: &mut Commands,

@@ -7,7 +7,7 @@ use bevy_rapier3d::prelude::*;
 use super::{models::figure::Figure, race::Racer};
 
 /// Where the camera is and what it looks at, with the bike at the origin and heading along −z.
-const VIEWS: [(Vec3, Vec3); 4] = [
+const VIEWS: [(Vec3, Vec3); 5] = [
     // Chase.
     (Vec3::new(-1.5, 1.4, 3.9), Vec3::new(0.9, 0.45, -2.0)),
     // At the rear wheel.
@@ -16,6 +16,8 @@ const VIEWS: [(Vec3, Vec3); 4] = [
     (Vec3::new(-1.9, 1.2, -2.6), Vec3::new(0.2, 0.5, 1.0)),
     // From the air.
     (Vec3::new(-5.0, 7.0, 13.0), Vec3::new(4.0, 0.0, -10.0)),
+    // From ahead of the pack.
+    (Vec3::new(-2.3, 0.75, -3.0), Vec3::new(0.5, 0.85, 1.0)),
 ];
 
 #[derive(Resource)]

@@ -5,11 +5,21 @@ use bevy_loam::prelude::*;
 use noise::{NoiseFn, Perlin};
 
 const SIZE: f32 = 600.0;
+/// Bytes. It holds some ten laps of eight bikes.
+const TRACK_MEMORY: usize = 48_000_000;
 pub const LOOP_RADIUS: f32 = 30.0;
 
-const SAND: usize = 0;
-const MUD: usize = 1;
-const SNOW: usize = 2;
+/// Metres from the mud flat to the dunes.
+const MEADOW_WIDTH: f32 = 17.0;
+
+/// In the order of the terrain's soils.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Land {
+    Dunes,
+    Mud,
+    Snow,
+    Meadow,
+}
 
 #[derive(Resource, Clone, Copy)]
 pub struct Course {
@@ -27,7 +37,8 @@ impl Course {
         Vec2::from_angle(angle) * (LOOP_RADIUS + lane)
     }
 
-    fn wave(&self, at: Vec2, wavelength: f32) -> f32 {
+    /// Smooth noise, from about −1 to 1.
+    pub fn wave(&self, at: Vec2, wavelength: f32) -> f32 {
         self.noise.get((at / wavelength + 0.37 * wavelength).as_dvec2().to_array()) as f32
     }
 
@@ -40,11 +51,12 @@ impl Course {
         (mud, snow)
     }
 
-    fn soil(&self, at: Vec2) -> usize {
+    pub fn land(&self, at: Vec2) -> Land {
         match self.regions(at) {
-            (mud, _) if mud > 0.0 => MUD,
-            (_, snow) if snow > 0.0 => SNOW,
-            _ => SAND,
+            (mud, _) if mud > 0.0 => Land::Mud,
+            (_, snow) if snow > 0.0 => Land::Snow,
+            (mud, _) if mud > -MEADOW_WIDTH => Land::Meadow,
+            _ => Land::Dunes,
         }
     }
 
@@ -92,15 +104,21 @@ pub fn spawn(mut commands: Commands, course: Res<Course>) {
     mud.strength.frictional_modulus *= 0.4;
     (snow.depth, snow.spray.adhesion, snow.spray.particle_volume) = (0.07, 0.0016, 2.2e-6);
 
+    let mut turf = Soil::sandy_loam();
+    (turf.depth, turf.slip.moisture, turf.look.lumps) = (0.3, 0.2, 0.3);
+    turf.look.color = Srgba::rgb(0.36, 0.42, 0.2);
+    turf.look.disturbed_color = Srgba::rgb(0.33, 0.24, 0.16);
+    let programs =
+        [TexturePreset::Sand, TexturePreset::Mud, TexturePreset::Snow, TexturePreset::Grass];
+
     let course = *course;
     commands.spawn((
         Name::new("the course"),
         Terrain::from_fn(Vec2::splat(SIZE), move |at| course.height(at))
-            .with_seed(course.seed.into()),
-        SoilMap::new([sand, mud, snow], move |at| course.soil(at)).with_blend_width(3.0),
-    ));
-    commands.spawn((
-        DirectionalLight::default(),
-        Transform::default().looking_to(vec3(-0.25, -0.3, -1.0), Vec3::Y),
+            .with_seed(course.seed.into())
+            .with_memory_budget(TRACK_MEMORY),
+        SoilMap::new([sand, mud, snow, turf], move |at| course.land(at) as usize)
+            .with_blend_width(3.0),
+        SoilPrograms(programs.map(|it| Some(it.into())).into()),
     ));
 }

@@ -1,7 +1,10 @@
-//! Eight bikes race over dunes, a mud flat and a snow field. You ride the red one, or watch it.
+//! Eight aliens race over dunes, a meadow, a mud flat and a snow field. You ride the red bike, or
+//! watch it.
 //!
-//! Nothing here tells the ground about the bikes. They are plain Rapier bodies on joints.
+//! Nothing here tells the ground, the air or the plants about the bikes. They are plain Rapier
+//! bodies on joints.
 
+mod alien;
 mod autopilot;
 mod bike;
 mod bodywork;
@@ -13,10 +16,12 @@ mod harness;
 mod models;
 mod race;
 mod rider;
+mod saving;
+mod scenery;
 mod sounds;
 
 use bevy::prelude::*;
-use bevy_loam::editor::EditorPanel;
+use bevy_loam::editor::{EditorPanel, LoamEditor};
 
 const CONTROLS: &[(&str, &str)] = &[
     ("W S / Up Down", "Throttle and brake"),
@@ -25,6 +30,7 @@ const CONTROLS: &[(&str, &str)] = &[
     ("X", "Bail out"),
     ("R", "Back on the bike"),
     ("C", "Camera"),
+    ("F5, F9", "Save, load"),
     ("E", "Editor"),
 ];
 
@@ -32,9 +38,12 @@ fn main() -> AppExit {
     let mut app = harness::app("biker", CONTROLS);
     let options = app.world().resource::<harness::Options>().clone();
     harness::editor(&mut app, EditorPanel::Terrain);
+    if let Some(mut editor) = app.world_mut().get_resource_mut::<LoamEditor>() {
+        editor.open = false;
+    }
     app.insert_resource(course::Course::new(options.seed))
         .insert_resource(camera::View(options.view))
-        .add_plugins((race::plugin, sounds::plugin))
+        .add_plugins((race::plugin, scenery::plugin, sounds::plugin, saving::plugin))
         .add_systems(Startup, camera::spawn)
         .add_systems(
             PostUpdate,

@@ -5,6 +5,7 @@ use bevy_loam::prelude::*;
 use bevy_rapier3d::prelude::*;
 
 use super::{
+    alien::{self, Bodies},
     autopilot::{self, Autopilot},
     bike::{self, Bike},
     bodywork,
@@ -45,6 +46,11 @@ pub struct Racer(pub usize);
 impl Racer {
     pub const PLAYER: Self = Self(0);
 
+    #[allow(dead_code, reason = "only a race that is loaded needs it")]
+    pub fn numbered(number: usize) -> Option<Self> {
+        (number < GRID.len()).then_some(Self(number))
+    }
+
     pub fn lane(self) -> f32 {
         GRID[self.0].0
     }
@@ -54,8 +60,14 @@ impl Racer {
     }
 }
 
+/// Seconds since the start, which a save carries over.
+#[derive(Resource, Default)]
+pub struct RaceClock(pub f32);
+
 pub fn plugin(app: &mut App) {
-    app.add_systems(Startup, course::spawn)
+    app.init_resource::<RaceClock>()
+        .add_plugins(alien::plugin)
+        .add_systems(Startup, course::spawn)
         .add_systems(
             Update,
             (start, autopilot::steer, read_keys, rider::ride, rider::fall_off, remount).chain(),
@@ -67,14 +79,22 @@ pub fn plugin(app: &mut App) {
 }
 
 #[derive(SystemParam)]
-struct Pits<'w, 's> {
-    commands: Commands<'w, 's>,
+pub struct Pits<'w, 's> {
+    pub commands: Commands<'w, 's>,
+    bodies: Res<'w, Bodies>,
     workshop: Workshop<'w>,
     terrain: TerrainQuery<'w, 's>,
 }
 
 impl Pits<'_, '_> {
-    fn send_out(&mut self, racer: Racer, at: Vec2, speed: f32) -> Option<EntityCommands<'_>> {
+    /// Returns the frame and the rest of the bike.
+    pub fn send_out(
+        &mut self,
+        racer: Racer,
+        at: Vec2,
+        speed: f32,
+        on_autopilot: bool,
+    ) -> Option<(Entity, Bike)> {
         let ground = |at: Vec2| Some(Vec3::new(at.x, self.terrain.height_at(at)?, at.y));
         let ahead = at.perp().normalize_or(Vec2::X);
         let (front, rear) = (ground(at + 0.7 * ahead)?, ground(at - 0.7 * ahead)?);
@@ -83,26 +103,40 @@ impl Pits<'_, '_> {
         let paint = PAINTS[racer.0].into();
         let (frame, bike) = Bike::spawn(&mut self.commands, place, speed, bike::groups(racer.0));
         bodywork::dress(&mut self.commands, &mut self.workshop, (frame, bike), paint);
-        let figure = Figure::spawn(
-            &mut self.commands,
-            &mut self.workshop,
-            paint,
-            &rider::stance(place, speed),
-        );
-        let mut frame = self.commands.entity(frame);
-        frame.insert((racer, figure, Rider::default(), Autopilot));
-        Some(frame)
+        let figure =
+            Figure::spawn_with(&mut self.commands, &rider::stance(place, speed), |entity, limb| {
+                self.bodies.dress(entity, &mut self.workshop, limb, (racer.0, paint));
+            });
+        self.commands
+            .entity(frame)
+            .insert((racer, figure, Rider::default()))
+            .insert_if(Autopilot, || on_autopilot);
+        Some((frame, bike))
+    }
+
+    pub fn take_in(&mut self, frame: Entity, bike: &Bike, figure: &Figure) {
+        bike.parts(frame)
+            .iter()
+            .chain(&figure.limbs)
+            .for_each(|it| self.commands.entity(*it).despawn());
     }
 }
 
 /// The clock starts once the ground is ready.
-fn start(mut pits: Pits, racers: Query<(), With<Racer>>, time: Res<Time>) {
+fn start(
+    mut pits: Pits,
+    racers: Query<(), With<Racer>>,
+    time: Res<Time>,
+    mut clock: ResMut<RaceClock>,
+) {
+    clock.0 += time.delta_secs();
     if racers.is_empty() && time.delta_secs() > 0.0 {
         for (number, (lane, lead)) in GRID.into_iter().enumerate() {
             pits.send_out(
                 Racer(number),
                 Course::lane_point(START_ANGLE + lead / LOOP_RADIUS, lane),
                 START_SPEED,
+                true,
             );
         }
     }
@@ -117,7 +151,9 @@ fn remount(
     keys: Res<ButtonInput<KeyCode>>,
     time: Res<Time>,
 ) {
-    for (frame, &racer, bike, figure, transform, fallen, on_autopilot) in &racers {
+    for (frame, &racer, bike, figure, transform, fallen, on_autopilot) in
+        racers.iter().sort::<&Racer>()
+    {
         let asked = racer == Racer::PLAYER && keys.just_pressed(KeyCode::KeyR);
         let rested = fallen.is_some_and(|it| time.elapsed_secs() > it.0 + SECONDS_ON_THE_GROUND);
         let at = transform.translation.xz();
@@ -125,20 +161,14 @@ fn remount(
         if !(asked || rested || lost) {
             continue;
         }
-        for part in
-            [frame, bike.fork, bike.swingarm].iter().chain(&bike.wheels).chain(&figure.limbs)
-        {
-            pits.commands.entity(*part).despawn();
-        }
+        pits.take_in(frame, bike, figure);
         // Rivals rejoin from the side, out of the way of the pack.
         let at = if lost || racer != Racer::PLAYER {
             Course::lane_point(at.to_angle(), 5.5)
         } else {
             at
         };
-        if let Some(mut frame) = pits.send_out(racer, at, 3.0).filter(|_| !on_autopilot) {
-            frame.remove::<Autopilot>();
-        }
+        pits.send_out(racer, at, 3.0, on_autopilot);
     }
 }
 

@@ -57,11 +57,12 @@ pub fn plant_garden(
 ) {
     for (species, places) in BORDER {
         for (seed, [x, z]) in (u64::from(options.seed) * 10 + 1..).zip(*places) {
-            commands.spawn(sow(*species, seed, Transform::from_xyz(*x, 0.0, *z)));
+            // The sliders set their pace, and the soil does not.
+            commands.spawn((sow(*species, seed, Transform::from_xyz(*x, 0.0, *z)), Potted));
         }
     }
     for (species, place) in ON_PLINTHS {
-        commands.spawn(sow(species, 0, Transform::from_translation(place)));
+        commands.spawn((sow(species, 0, Transform::from_translation(place)), Potted));
     }
     let stone = materials.add(StandardMaterial {
         base_color: Color::srgb(0.6, 0.57, 0.52),

@@ -13,19 +13,18 @@ use bevy::{
     render::{
         Render, RenderApp, RenderSystems,
         render_resource::{PipelineCache, TextureFormat},
-        view::screenshot::{Screenshot, ScreenshotCaptured},
     },
 };
 use bevy_loam::{prelude::*, skin::SkinDiagnostics};
 
-use super::Options;
+use super::{Options, camera_roll::Roll, saving};
 
-const PICTURE_SIZE: UVec2 = UVec2::new(1280, 720);
 /// Frames in a row with no shader compiling, after which the sky's light has settled too.
 const CALM_FRAMES: u32 = 3;
 
 #[derive(Resource, Default)]
 struct Ending {
+    has_stopped: bool,
     calm_frames: u32,
     is_compiling: Arc<AtomicBool>,
 }
@@ -45,6 +44,12 @@ impl Growing<'_, '_> {
     }
 }
 
+impl Options {
+    fn picture_size(&self) -> UVec2 {
+        UVec2::new(self.height * 16 / 9, self.height)
+    }
+}
+
 pub fn plugin(app: &mut App) {
     let ending = Ending::default();
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
@@ -59,21 +64,23 @@ pub fn plugin(app: &mut App) {
         .add_systems(PostStartup, aim_off_screen.run_if(|options: Res<Options>| options.headless))
         .add_systems(
             PostUpdate,
-            (run_clock, finish.run_if(is_over)).chain().after(PlantSystems::Grow),
+            (
+                run_clock.run_if(not(resource_exists::<saving::Loading>)),
+                finish.run_if(is_over.and_then(not(resource_exists::<Roll>))),
+            )
+                .chain()
+                .after(PlantSystems::Grow)
+                .after(bevy_rapier3d::plugin::PhysicsSet::Writeback),
         );
 }
 
 fn aim_off_screen(
     mut commands: Commands,
     mut camera: Single<(Entity, &mut Camera)>,
-    mut images: ResMut<Assets<Image>>,
+    (mut images, options): (ResMut<Assets<Image>>, Res<Options>),
 ) {
-    let image = Image::new_target_texture(
-        PICTURE_SIZE.x,
-        PICTURE_SIZE.y,
-        TextureFormat::Rgba8UnormSrgb,
-        None,
-    );
+    let size = options.picture_size();
+    let image = Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
     commands.entity(camera.0).insert(RenderTarget::from(images.add(image)));
     camera.1.is_active = false;
 }
@@ -103,32 +110,26 @@ fn finish(
     options: Res<Options>,
     mut ending: ResMut<Ending>,
     mut time: ResMut<Time<Virtual>>,
-    mut camera: Single<(&mut Camera, &RenderTarget)>,
+    mut camera: Single<&mut Camera>,
     growing: Growing,
 ) {
     time.pause();
-    let Some(path) = options.screenshot.clone() else {
+    if !std::mem::replace(&mut ending.has_stopped, true) {
+        options.save.iter().for_each(|it| commands.queue(saving::save(it.clone())));
+    }
+    if options.screenshot.is_none() {
         commands.write_message(AppExit::Success);
         return;
-    };
+    }
     if ending.calm_frames == 0 && !growing.is_ready() {
         return;
     }
-    let restarts = ending.is_compiling.load(Relaxed) && ending.calm_frames <= CALM_FRAMES;
+    let restarts = ending.is_compiling.load(Relaxed);
     ending.calm_frames = if restarts { 0 } else { ending.calm_frames + 1 };
-    // In software, a whole frame can take many seconds, so only the one that is saved is drawn whole.
-    camera.0.is_active = ending.calm_frames <= CALM_FRAMES + 1;
-    camera.0.viewport = (ending.calm_frames <= CALM_FRAMES)
-        .then(|| Viewport { physical_size: PICTURE_SIZE / 8, ..default() });
-    if ending.calm_frames != CALM_FRAMES + 1 {
-        return;
+    // In software, a whole frame can take many seconds, so only those that are saved are drawn whole.
+    camera.is_active = true;
+    camera.viewport = Some(Viewport { physical_size: options.picture_size() / 8, ..default() });
+    if ending.calm_frames == CALM_FRAMES {
+        commands.init_resource::<Roll>();
     }
-    commands.spawn(Screenshot(camera.1.clone())).observe(
-        move |shot: On<ScreenshotCaptured>, mut exit: MessageWriter<AppExit>| {
-            let picture = shot.image.clone().try_into_dynamic().map_err(|it| it.to_string());
-            let saved =
-                picture.and_then(|it| it.to_rgb8().save(&path).map_err(|it| it.to_string()));
-            exit.write(super::report::announce(&path, saved));
-        },
-    );
 }

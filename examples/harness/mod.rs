@@ -1,8 +1,10 @@
 //! What every example shares: its flags, a window or none, a sky, and the files that it saves.
 
+mod camera_roll;
 mod ending;
 mod recording;
 mod report;
+pub mod saving;
 mod sky;
 
 use std::{path::PathBuf, time::Duration};
@@ -49,6 +51,21 @@ pub struct Options {
     /// Save counts, memory, times and a hash of the final state
     #[arg(long, value_name = "F.json")]
     pub report: Option<PathBuf>,
+    /// Load a saved world before the clock starts
+    #[arg(long, value_name = "FILE")]
+    pub load: Option<PathBuf>,
+    /// Save the world when the clock stops
+    #[arg(long, value_name = "FILE")]
+    pub save: Option<PathBuf>,
+    /// Carry on after the screenshot, for this many numbered ones in all, three steps apart
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..1000))]
+    pub frames: u32,
+    /// The height of a headless screenshot, in pixels
+    #[arg(long, value_name = "N", default_value_t = 720, value_parser = clap::value_parser!(u32).range(90..=4320))]
+    pub height: u32,
+    /// Threads that share a frame's work [default: Bevy's choice]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub threads: Option<u16>,
     /// Seed of the scene
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u32,
@@ -62,12 +79,31 @@ fn seconds(text: &str) -> Result<f32, &'static str> {
     seconds.ok_or("expected a number of seconds, zero or more")
 }
 
+/// A line at the top of the window, and the seconds for which it has been there.
+#[derive(Resource, Default)]
+pub struct Notice(String, f32);
+
+impl Notice {
+    /// Shows `success`, or the error.
+    #[allow(dead_code, reason = "not every example has something to tell")]
+    pub fn tell<T>(&mut self, result: &Result<T, impl ToString>, success: &str) {
+        *self = Self(result.as_ref().map_or_else(ToString::to_string, |_| success.to_owned()), 0.0);
+    }
+}
+
 /// An app with Bevy's, Rapier's and our plugins. `controls` are keys and what they do.
 pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
     let options = options(name);
     let mut app = App::new();
-    let plugins =
-        DefaultPlugins.set(AssetPlugin { watch_for_changes_override: Some(false), ..default() });
+    let mut pools = TaskPoolPlugin::default();
+    if let Some(threads) = options.threads.map(usize::from) {
+        // The main thread is one of them.
+        let compute = &mut pools.task_pool_options.compute;
+        (compute.min_threads, compute.max_threads) = (threads - 1, threads - 1);
+    }
+    let plugins = DefaultPlugins
+        .set(pools)
+        .set(AssetPlugin { watch_for_changes_override: Some(false), ..default() });
     if options.headless {
         let (mut wgpu, mut log) = (WgpuSettings::default(), LogPlugin::default());
         if options.screenshot.is_none() {
@@ -98,9 +134,10 @@ pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
             plugins.set(WindowPlugin { primary_window, ..default() }),
             EguiPlugin::default(),
         ))
-        .add_systems(EguiPrimaryContextPass, move |contexts: EguiContexts| {
-            show_controls(contexts, controls)
-        });
+        .add_systems(
+            EguiPrimaryContextPass,
+            (move |contexts: EguiContexts| show_controls(contexts, controls), show_notice).chain(),
+        );
     }
     let mut gas = GasSettings::default();
     gas.seed = options.seed.into();
@@ -112,8 +149,10 @@ pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
             substeps: 1,
         })
         .insert_resource(gas)
+        .init_resource::<Notice>()
         .add_plugins((RapierPhysicsPlugin::<NoUserData>::default(), LoamPlugins))
-        .add_plugins((sky::plugin, ending::plugin, report::plugin, recording::plugin));
+        .add_plugins((sky::plugin, ending::plugin, camera_roll::plugin))
+        .add_plugins((report::plugin, recording::plugin, saving::plugin));
     app
 }
 
@@ -149,6 +188,16 @@ fn options(name: &str) -> Options {
         options.seconds.get_or_insert(SECONDS_WITHOUT_DISPLAY);
     }
     options
+}
+
+fn show_notice(mut contexts: EguiContexts, mut notice: ResMut<Notice>, time: Res<Time>) {
+    notice.1 += time.delta_secs();
+    let Some(context) = contexts.ctx_mut().ok().filter(|_| notice.1 < 2.5 && !notice.0.is_empty())
+    else {
+        return;
+    };
+    let window = egui::Window::new("Notice").anchor(egui::Align2::CENTER_TOP, [0.0, 24.0]);
+    window.title_bar(false).resizable(false).show(context, |ui| ui.heading(&notice.0));
 }
 
 fn show_controls(mut contexts: EguiContexts, controls: &[(&str, &str)]) {

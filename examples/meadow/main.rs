@@ -29,7 +29,6 @@ fn main() -> AppExit {
     app.add_plugins(orbit::plugin(VIEWS))
         .add_systems(Startup, setup)
         .add_systems(Update, (read_keys, resow))
-        .add_observer(stand_on_ground)
         .run()
 }
 
@@ -72,9 +71,11 @@ fn setup(mut commands: Commands, options: Res<Options>) {
         commands.spawn((wood, Transform::from_xyz(0.0, 0.0, z)));
     }
 
+    let mut soil = Soil::sand();
+    (soil.fertility, soil.slip.moisture) = (1.0, 0.5);
     commands.spawn((
         Terrain::from_fn(Vec2::splat(600.0), height),
-        Soil::sand(),
+        soil,
         SoilPrograms::new(TexturePreset::Grass),
     ));
     commands.spawn((Name::new("Breeze"), Wind::beaufort(3.0)));
@@ -82,17 +83,6 @@ fn setup(mut commands: Commands, options: Res<Options>) {
         DirectionalLight::default(),
         Transform::default().looking_to(vec3(0.85, -0.4, 0.1), Vec3::Y),
     ));
-}
-
-fn stand_on_ground(
-    added: On<Add, Plant>,
-    parents: Query<&ChildOf>,
-    mut transforms: Query<&mut Transform>,
-) -> Result {
-    let Ok(parent) = parents.get(added.entity) else { return Ok(()) };
-    let [scatter, mut plant] = transforms.get_many_mut([parent.parent(), added.entity])?;
-    plant.translation.y = height(scatter.transform_point(plant.translation).xz()) / scatter.scale.y;
-    Ok(())
 }
 
 /// A plant that has fruited shrinks back into the ground, and then grows again.

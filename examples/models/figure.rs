@@ -7,8 +7,8 @@ use bevy_rapier3d::prelude::*;
 use super::kit::{Block, Kit, Workshop};
 
 const TORSO: f32 = 0.5;
-const ARM_BONE: f32 = 0.29;
-const LEG_BONE: f32 = 0.43;
+pub const ARM_BONE: f32 = 0.29;
+pub const LEG_BONE: f32 = 0.43;
 /// Height of the ankle over the bottom of the tread.
 pub const ANKLE: f32 = 0.09;
 const SIDES: [f32; 2] = [-1.0, 1.0];
@@ -30,8 +30,8 @@ pub struct Figure {
     pub limbs: [Entity; 11],
 }
 
-#[derive(Clone, Copy)]
-enum Limb {
+#[derive(Debug, Clone, Copy)]
+pub enum Limb {
     Torso,
     UpperArm,
     Forearm,
@@ -46,15 +46,29 @@ const LIMBS: [Limb; 11] = {
 };
 
 impl Figure {
+    #[allow(dead_code, reason = "the biker's riders are no people")]
     pub fn spawn(
         commands: &mut Commands,
         workshop: &mut Workshop,
         color: Color,
         stance: &Stance,
     ) -> Self {
+        Self::spawn_with(commands, stance, |mut entity, limb| {
+            _ = entity.insert(workshop.finish(limb.kit(color), 0.55))
+        })
+    }
+
+    /// `dress` gives each limb its looks.
+    pub fn spawn_with(
+        commands: &mut Commands,
+        stance: &Stance,
+        mut dress: impl FnMut(EntityCommands, Limb),
+    ) -> Self {
         let places = stance.limbs();
         let limbs = std::array::from_fn(|index| {
-            commands.spawn((workshop.finish(LIMBS[index].kit(color), 0.55), places[index])).id()
+            let mut limb = commands.spawn((places[index], Visibility::default()));
+            dress(limb.reborrow(), LIMBS[index]);
+            limb.id()
         });
         Self { limbs }
     }
@@ -167,7 +181,8 @@ fn sole() -> impl Iterator<Item = Block> {
 }
 
 impl Limb {
-    fn kit(self, color: Color) -> Kit {
+    /// A person's, in racing leathers.
+    pub fn kit(self, color: Color) -> Kit {
         let (kit, down, up) = (Kit::default(), |it| Vec3::NEG_Y * it, |it| Vec3::Y * it);
         match self {
             Self::Torso => kit

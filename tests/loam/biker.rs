@@ -33,11 +33,11 @@ fn hold(world: &mut TestWorld, keys: &[KeyCode], seconds: f32) -> f32 {
 }
 
 #[test]
-fn the_autopilot_laps_all_three_soils_at_any_frame_rate() {
+fn the_autopilot_laps_all_four_soils_at_any_frame_rate() {
     for fps in [60.0, 144.0] {
         let mut world = race::world();
         world.set_fps(fps);
-        let mut soils_met = [false; 3];
+        let mut soils_met = [false; 4];
         world.each_frame(20.0, |world, _| {
             let (place, velocity, fallen) = player(world);
             let off_course = (place.translation.xz().length() - LOOP_RADIUS).abs();
@@ -50,7 +50,7 @@ fn the_autopilot_laps_all_three_soils_at_any_frame_rate() {
                 soils_met[contact.soil_index] = true;
             }
         });
-        assert_eq!(soils_met, [true; 3]);
+        assert_eq!(soils_met, [true; 4]);
     }
 }
 

@@ -1,5 +1,7 @@
 //! The `biker` example's race, with nothing drawn.
 
+#[path = "../../examples/biker/alien.rs"]
+mod alien;
 #[path = "../../examples/biker/autopilot.rs"]
 mod autopilot;
 #[path = "../../examples/biker/bike.rs"]

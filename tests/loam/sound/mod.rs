@@ -1,9 +1,9 @@
 //! Sound, judged by its samples.
 
-mod analysis;
+pub mod analysis;
 mod contacts;
 mod ground;
-mod listening;
+pub mod listening;
 mod live;
 mod mixing;
 mod modes;
