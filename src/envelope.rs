@@ -12,6 +12,10 @@ const CHECKED_BYTES: usize = 14;
 const MAX_BODY_BYTES: usize = 512 << 20;
 /// Deflate adds a little to what it cannot shrink.
 pub(crate) const MAX_SEALED_BYTES: usize = MAX_BODY_BYTES + (1 << 20);
+/// A body is at most this many times what is stored, and a little more, so that a small file cannot
+/// take much memory. One that deflates further is padded.
+const MAX_RATIO: usize = 16;
+const FREE_BYTES: usize = 1 << 16;
 /// Higher levels take several times as long, for a few percent.
 const DEFLATE_LEVEL: u8 = 3;
 
@@ -71,7 +75,8 @@ impl Envelope {
         if body.len() > MAX_BODY_BYTES {
             return Err(Self::TOO_LARGE);
         }
-        let stored = miniz_oxide::deflate::compress_to_vec(&body, DEFLATE_LEVEL);
+        let mut stored = miniz_oxide::deflate::compress_to_vec(&body, DEFLATE_LEVEL);
+        stored.resize(stored.len().max(least_stored(body.len())), 0);
         let lengths = [body.len(), stored.len()].map(|it| (it as u32).to_le_bytes());
         let header = [&self.magic[..], &VERSION.to_le_bytes(), lengths.as_flattened()].concat();
         Ok([&header[..], &checksum(&header, &stored).to_le_bytes(), &stored].concat())
@@ -95,13 +100,18 @@ impl Envelope {
         if length > MAX_BODY_BYTES {
             return Err(Self::TOO_LARGE);
         }
+        require(stored.len() >= least_stored(length), "the body is too long for the file")?;
         let body = miniz_oxide::inflate::decompress_to_vec_with_limit(stored, length);
         let body = body.map_err(|_| SaveError::Corrupted("the body cannot be inflated"))?;
         match postcard::take_from_bytes(&body) {
-            Ok((contents, [])) => Ok(contents),
+            Ok((contents, [])) if body.len() == length => Ok(contents),
             _ => Err(SaveError::Corrupted("the body is not in the format")),
         }
     }
+}
+
+fn least_stored(body: usize) -> usize {
+    body.saturating_sub(FREE_BYTES).div_ceil(MAX_RATIO)
 }
 
 fn checksum(header: &[u8], stored: &[u8]) -> u32 {

@@ -77,12 +77,12 @@ pub mod prelude {
             EmitterRegion, Gas, GasEmitter, GasFile, GasPlugin, GasQuery, GasSculpture,
             GasSettings, GasSystems,
         },
-        links::{PlantPrograms, Potted, Snowfall, SoilPrograms},
+        links::{IgnoresTrampling, PlantPrograms, Snowfall, SoilPrograms},
         plant::{
             Plant, PlantEvent, PlantInputs, PlantModel, PlantPlugin, PlantQuery, PlantScatter,
-            PlantSystems, Species,
+            PlantSystems, Potted, Species,
         },
-        save::{LoadWorld, SavePlugin, SaveWorld, Unsaved, WorldLoaded, WorldSaved},
+        save::{LoadWorld, SavePlugin, SaveWorld, Unsaved, WorldLoaded, WorldSaved, WorldSaving},
         skin::{Skin, SkinFile, SkinMaps, SkinPlugin, SkinSystems},
         sound::{
             Microphone, Prototype, Reflector, ScriptPlayer, SoundBody, SoundEmitter, SoundFinished,

@@ -6,4 +6,4 @@ color: CULM #76853f
 color: EAR #8fa653 #b9a273 roughness: 0.9 translucency: 0.8 teeth: 11 0.9 0.7 0.7
 flexibility: 1.2
 thinning: on
-stature: 0.55
+stature: 0.65

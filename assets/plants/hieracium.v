@@ -11,4 +11,4 @@ color: FLORET #f7cf16 #f0a80a roughness: 0.7 translucency: 0.6
 color: DOWN #e6dcc4 roughness: 1 translucency: 1 teeth: 7 0.95 1 0.5
 flexibility: 0.7
 thinning: on
-stature: 0.9
+stature: 0.85

@@ -97,27 +97,30 @@ fn grow_bodies(mut commands: Commands, mut meshes: ResMut<Assets<Mesh>>) {
 }
 
 fn skins() -> [Skin; 4] {
-    let dye = |mut skin: Skin, cell_size: f32, colors: [u32; 4]| {
+    let dye = |mut skin: Skin, [cell_size, relief]: [f32; 2], colors: [u32; 4]| {
         let color = |hex: u32| Srgba::rgb_u8((hex >> 16) as u8, (hex >> 8) as u8, hex as u8);
         (skin.look.colors, skin.look.gap_color) =
             (colors.map(color).into(), color(colors[0]).darker(0.02));
-        skin.look.pattern = ScalarField::Mottled { low: 0.0, high: 1.15, cells: 5.0 };
+        skin.look.pattern = ScalarField::Mottled { low: 0.0, high: 1.15, cells: 9.0 };
         (skin.direction, skin.size_field) =
             (DirectionField::Constant(vec3(0.0, -0.8, 0.6)), ScalarField::Constant(1.0));
         (skin.look.roughness, skin.shape.subdivisions) = (0.36, 1);
+        (skin.shape.sweep, skin.look.color_variation) = (relief, 0.08);
         skin.with_cell_size(cell_size)
     };
     [
-        dye(Skin::lizard(), 0.024, [0x0f3320, 0x2f7a35, 0x63a838, 0xc4d152]),
-        dye(Skin::snake(), 0.028, [0x0d2440, 0x17608c, 0x2fa5b0, 0xa9e0cf]),
-        dye(Skin::crocodile(), 0.034, [0x40140c, 0x9c3515, 0xd1702a, 0xe8bb66]),
-        dye(Skin::thorny(), 0.034, [0x26123d, 0x5a2d8a, 0x9656b0, 0xdfa3c9]),
+        dye(Skin::lizard(), [0.02, 0.26], [0x0c2e22, 0x1f6e3c, 0x4d9c3a, 0xa9c64a]),
+        dye(Skin::snake(), [0.026, 0.22], [0x0d2440, 0x17608c, 0x2fa5b0, 0xa9e0cf]),
+        dye(Skin::crocodile(), [0.03, 0.22], [0x40140c, 0x9c3515, 0xd1702a, 0xe8bb66]),
+        dye(Skin::thorny(), [0.03, 0.7], [0x26123d, 0x5a2d8a, 0x9656b0, 0xdfa3c9]),
     ]
 }
 
 /// On the torso, and lifted to look ahead from a crouch.
 fn head() -> Transform {
-    Transform::from_xyz(0.0, 0.72, 0.0).with_rotation(Quat::from_rotation_x(0.55))
+    Transform::from_xyz(0.0, 0.73, 0.0)
+        .with_rotation(Quat::from_rotation_x(0.55))
+        .with_scale(Vec3::splat(1.2))
 }
 
 /// A smooth, closed body through some sections.
@@ -175,7 +178,7 @@ fn gear(limb: Limb, paint: Color) -> Kit {
         Limb::Torso => {
             crest([-1.0, 1.0].into_iter().fold(kit, |kit, side| face(kit, side, paint)), paint)
         }
-        Limb::UpperArm => kit.blob(vec3(0.0, 0.012, 0.0), vec3(0.074, 0.062, 0.078), 0.0, paint),
+        Limb::UpperArm => kit.blob(vec3(0.0, 0.01, 0.0), vec3(0.082, 0.078, 0.086), 0.0, paint),
         Limb::Forearm => kit
             .rod(Vec3::NEG_Y * (ARM_BONE - 0.08), Vec3::NEG_Y * (ARM_BONE - 0.05), 0.037, paint)
             .blob(Vec3::NEG_Y * ARM_BONE, vec3(0.04, 0.055, 0.042), 0.0, LEATHER),
@@ -189,11 +192,11 @@ fn gear(limb: Limb, paint: Color) -> Kit {
 
 /// One eye and one feeler.
 fn face(kit: Kit, side: f32, paint: Color) -> Kit {
-    let slant = Quat::from_euler(EulerRot::YZX, -0.72 * side, 0.55 * side, 0.1);
+    let slant = Quat::from_euler(EulerRot::YZX, -0.95 * side, 0.5 * side, 0.1);
     let eye = Transform {
-        translation: vec3(0.068 * side, 0.022, -0.122),
+        translation: vec3(0.088 * side, 0.03, -0.108),
         rotation: slant,
-        scale: vec3(0.066, 0.036, 0.032),
+        scale: vec3(0.082, 0.046, 0.036),
     };
     let [root, bend, tip] =
         [vec3(0.05, 0.13, -0.07), vec3(0.085, 0.25, -0.03), vec3(0.13, 0.32, 0.09)]
@@ -213,7 +216,7 @@ fn crest(kit: Kit, paint: Color) -> Kit {
             from.lerp(to, share),
             Vec3::X.cross(vec3(0.0, to.x - from.x, to.y - from.y)).normalize(),
         );
-        let height = 0.035 + 0.55 * section.w;
+        let height = 0.05 + 0.6 * section.w;
         let place = Transform::from_translation(
             vec3(0.0, section.x, section.y) + out * (section.w + 0.3 * height),
         );

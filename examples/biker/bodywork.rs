@@ -13,7 +13,7 @@ use super::{
 
 const RUBBER: Color = Color::srgb(0.09, 0.085, 0.08);
 const BLACK: Color = Color::srgb(0.07, 0.07, 0.08);
-const STEEL: Color = Color::srgb(0.6, 0.61, 0.63);
+const STEEL: Color = Color::srgb(0.42, 0.43, 0.46);
 const GOLD: Color = Color::srgb(0.8, 0.58, 0.18);
 const WHITE: Color = Color::srgb(0.92, 0.92, 0.9);
 
@@ -47,12 +47,19 @@ fn frame(paint: Color) -> Kit {
         turn: Quat::from_rotation_x(-0.25),
         half_size: vec3(0.075, 0.11, 0.07),
     };
+    let fins = (0..7_u8).map(|it| Block {
+        centre: engine.centre + engine.turn * Vec3::Y * (0.026 * f32::from(it) - 0.06),
+        half_size: vec3(0.1, 0.004, 0.095),
+        ..engine
+    });
     let kit = Kit::default()
         .blob(vec3(0.0, 0.88, -0.17), vec3(0.125, 0.115, 0.24), 0.25, paint)
         .blob(vec3(0.0, 0.88, 0.27), vec3(0.1, 0.06, 0.42), 0.0, BLACK)
         .blob(vec3(0.0, 0.9, 0.7), vec3(0.09, 0.025, 0.33), -0.2, paint)
-        .blob(vec3(0.0, 0.45, -0.05), vec3(0.125, 0.125, 0.19), 0.0, BLACK)
-        .blocks([engine], STEEL)
+        .slab(vec3(0.0, 0.45, -0.04), vec3(0.21, 0.2, 0.34), BLACK)
+        .rod(vec3(-0.06, 0.45, -0.02), vec3(0.06, 0.45, -0.02), 0.075, STEEL)
+        .blocks([engine], BLACK)
+        .blocks(fins, STEEL)
         .rod(HEADSTOCK, vec3(0.0, 0.42, -0.26), 0.025, BLACK)
         .rod(vec3(0.0, 0.8, 0.1), vec3(0.0, 0.47, 0.24), 0.036, GOLD)
         .rod(vec3(0.09, 0.66, -0.22), vec3(0.125, 0.66, 0.35), 0.022, STEEL)
@@ -63,14 +70,15 @@ fn frame(paint: Color) -> Kit {
             .rod(side * vec3(0.09, 0.52, 0.1), side * vec3(0.06, 0.84, 0.55), 0.014, STEEL)
             .rod(side * PEG.with_x(0.1), side * PEG.with_x(0.22), 0.014, BLACK)
             .blob(side * vec3(0.115, 0.79, -0.22), vec3(0.03, 0.11, 0.19), 0.5, paint)
-            .blob(side * vec3(0.09, 0.78, 0.38), vec3(0.025, 0.09, 0.22), -0.25, WHITE)
+            .blob(side * vec3(0.09, 0.78, 0.38), vec3(0.018, 0.06, 0.24), -0.25, paint)
     })
 }
 
 fn fork(paint: Color) -> Kit {
     let kit = Kit::default()
         .blob(vec3(0.0, 0.8, -0.7), vec3(0.07, 0.022, 0.31), -0.05, paint)
-        .blob(HEADSTOCK + vec3(0.0, -0.02, -0.08), vec3(0.11, 0.14, 0.025), 0.4, WHITE)
+        .blob(HEADSTOCK + vec3(0.0, -0.02, -0.08), vec3(0.095, 0.125, 0.025), 0.4, paint)
+        .blob(HEADSTOCK + vec3(0.0, -0.03, -0.105), vec3(0.055, 0.045, 0.02), 0.4, WHITE)
         .rod(HEADSTOCK - Vec3::X * 0.08, HEADSTOCK + Vec3::X * 0.08, 0.028, BLACK);
     on_both_sides(kit, |kit, side| {
         let leg = |along: f32| FRONT_AXLE.lerp(HEADSTOCK, along) + side * Vec3::X * 0.075;

@@ -9,7 +9,7 @@ use super::{models::figure::Figure, race::Racer};
 /// Where the camera is and what it looks at, with the bike at the origin and heading along −z.
 const VIEWS: [(Vec3, Vec3); 5] = [
     // Chase.
-    (Vec3::new(-1.5, 1.4, 3.9), Vec3::new(0.9, 0.45, -2.0)),
+    (Vec3::new(-1.5, 1.75, 3.9), Vec3::new(0.9, 0.45, -2.0)),
     // At the rear wheel.
     (Vec3::new(-1.3, 0.95, 2.9), Vec3::new(0.2, 0.45, 0.4)),
     // Looking back along the tracks.
@@ -24,10 +24,11 @@ const VIEWS: [(Vec3, Vec3); 5] = [
 pub struct View(pub usize);
 
 pub fn spawn(mut commands: Commands) {
-    let lens = PerspectiveProjection { fov: 0.85, ..default() };
+    let lens = PerspectiveProjection { fov: tmp("FOV").map_or(0.85, |it| it[0]), ..default() };
     commands.spawn((
         Camera3d::default(),
         Projection::from(lens),
+        bevy::camera::Exposure { ev100: tmp("EV").map_or(12.4, |it| it[0]) },
         Microphone::stereo().with_volume_db(6.0),
         // The wind in your ears.
         SoundEmitter::ambient(Prototype::air(0.1)),
@@ -58,7 +59,19 @@ pub fn follow(
 
     let rig = Transform::from_translation(rider.with_y(*height))
         .looking_to(vec3(heading.x, 0.0, heading.y), Vec3::Y);
-    let (eye, target) = (rig * VIEWS[view.0].0, rig * VIEWS[view.0].1);
-    **camera = Transform::from_translation(eye.with_y(eye.y.max(ground(eye) + 0.5)))
+    let chosen =
+        tmp("VIEW").map_or(VIEWS[view.0], |it| (Vec3::from_slice(&it), Vec3::from_slice(&it[3..])));
+    let (eye, target) = (rig * chosen.0, rig * chosen.1);
+    // It lifts over a rival who would ride through it.
+    let rivals = racers
+        .iter()
+        .filter(|it| *it.0 != Racer::PLAYER)
+        .filter_map(|it| limbs.get(it.1.limbs[0]).ok());
+    let nearest = rivals.map(|it| it.translation.xz().distance(eye.xz())).fold(f32::MAX, f32::min);
+    let clearance = 0.5 + 1.9 * SmoothStepCurve.sample_clamped((2.0 - nearest) / 1.2);
+    **camera = Transform::from_translation(eye.with_y(eye.y.max(ground(eye) + clearance)))
         .looking_at(target, Vec3::Y);
+}
+pub fn tmp(name: &str) -> Option<Vec<f32>> {
+    std::env::var(name).ok().map(|it| it.split(",").map(|it| it.parse().unwrap()).collect())
 }

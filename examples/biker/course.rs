@@ -5,8 +5,8 @@ use bevy_loam::prelude::*;
 use noise::{NoiseFn, Perlin};
 
 const SIZE: f32 = 600.0;
-/// Bytes. It holds some ten laps of eight bikes.
-const TRACK_MEMORY: usize = 48_000_000;
+/// Bytes. It holds the tracks of the whole loop.
+const TRACK_MEMORY: usize = 96_000_000;
 pub const LOOP_RADIUS: f32 = 30.0;
 
 /// Metres from the mud flat to the dunes.
@@ -99,17 +99,23 @@ pub fn spawn(mut commands: Commands, course: Res<Course>) {
     sand.strength.frictional_modulus *= 2.5;
     sand.imprint.outside_slope = 0.62;
     (sand.spray.adhesion, sand.spray.particle_volume, sand.spray.decay_time) =
-        (0.0013, 1.7e-6, 0.0035);
+        (0.0008, 3.2e-6, 0.0035);
+    (sand.spray.drag, sand.air.dust) = (4.5, 0.7);
     // Clay after rain.
     mud.strength.frictional_modulus *= 0.4;
-    (snow.depth, snow.spray.adhesion, snow.spray.particle_volume) = (0.07, 0.0016, 2.2e-6);
+    (snow.depth, snow.spray.adhesion, snow.spray.particle_volume) = (0.07, 0.001, 3.8e-6);
+    (snow.spray.drag, mud.spray.drag, mud.spray.particle_volume) = (5.0, 4.0, 3.6e-6);
 
     let mut turf = Soil::sandy_loam();
     (turf.depth, turf.slip.moisture, turf.look.lumps) = (0.3, 0.2, 0.3);
+    (turf.spray.adhesion, turf.spray.decay_time, turf.spray.drag) = (0.0002, 0.004, 5.0);
+    turf.air.dust = 0.0;
     turf.look.color = Srgba::rgb(0.36, 0.42, 0.2);
     turf.look.disturbed_color = Srgba::rgb(0.33, 0.24, 0.16);
+    let clay = ProceduralMaterial::from(TexturePreset::Mud)
+        .with_color("clay", Srgba::rgb(0.56, 0.44, 0.32));
     let programs =
-        [TexturePreset::Sand, TexturePreset::Mud, TexturePreset::Snow, TexturePreset::Grass];
+        [TexturePreset::Sand.into(), clay, TexturePreset::Snow.into(), TexturePreset::Grass.into()];
 
     let course = *course;
     commands.spawn((
@@ -119,6 +125,6 @@ pub fn spawn(mut commands: Commands, course: Res<Course>) {
             .with_memory_budget(TRACK_MEMORY),
         SoilMap::new([sand, mud, snow, turf], move |at| course.land(at) as usize)
             .with_blend_width(3.0),
-        SoilPrograms(programs.map(|it| Some(it.into())).into()),
+        SoilPrograms(programs.map(Some).into()),
     ));
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     autopilot::Autopilot,
     bike::Bike,
-    harness::{self, Notice, Options},
+    harness::{Notice, Options},
     models::figure::Figure,
     race::{Pits, RaceClock, Racer},
     rider::Fallen,
@@ -31,9 +31,8 @@ struct Entry {
 }
 
 pub fn plugin(app: &mut App) {
-    let extra = harness::saving::Extra(app.register_system(write));
-    app.insert_resource(extra)
-        .add_systems(PostUpdate, read_keys.after(PhysicsSet::Writeback))
+    app.add_systems(Update, read_keys)
+        .add_observer(keep)
         .add_observer(resume)
         .add_observer(|saved: On<WorldSaved>, mut notice: ResMut<Notice>| {
             notice.tell(&saved.result, "Saved")
@@ -46,7 +45,7 @@ pub fn plugin(app: &mut App) {
 fn read_keys(mut commands: Commands, keys: Res<ButtonInput<KeyCode>>, options: Res<Options>) {
     let path = || options.save.clone().unwrap_or_else(|| "biker.loam".into());
     if keys.just_pressed(KeyCode::F5) {
-        commands.queue(harness::saving::save(path()));
+        commands.trigger(SaveWorld::to_file(path()));
     } else if keys.just_pressed(KeyCode::F9) {
         commands.trigger(LoadWorld::from_file(path()));
     }
@@ -54,11 +53,12 @@ fn read_keys(mut commands: Commands, keys: Res<ButtonInput<KeyCode>>, options: R
 
 type Racers<'a> = (Entity, &'a Racer, &'a Bike, Has<Fallen>, Has<Autopilot>);
 
-fn write(
+fn keep(
+    mut saving: On<WorldSaving>,
     racers: Query<Racers>,
     parts: Query<(&Transform, &Velocity)>,
     clock: Res<RaceClock>,
-) -> Vec<u8> {
+) {
     let entries =
         racers.iter().sort::<&Racer>().map(|(frame, racer, bike, has_fallen, on_autopilot)| {
             let parts = parts
@@ -66,17 +66,20 @@ fn write(
                 .map(|(place, it)| (*place, it.linear, it.angular));
             Entry { number: racer.0, parts: parts.collect(), has_fallen, on_autopilot }
         });
-    serde_json::to_vec(&Race { seconds: clock.0, entries: entries.collect() }).unwrap_or_default()
+    let race = Race { seconds: clock.0, entries: entries.collect() };
+    saving.extra.extend(serde_json::to_vec(&race).map(|it| ("race".to_owned(), it)));
 }
 
-/// A save from the editor's panel has no race in it, and the bikes then ride on.
 fn resume(
     loaded: On<WorldLoaded>,
     racers: Query<(Entity, &Bike, &Figure)>,
     (mut pits, mut clock): (Pits, ResMut<RaceClock>),
 ) {
-    let Some(race) =
-        loaded.result.as_ref().ok().and_then(|it| serde_json::from_slice::<Race>(it).ok())
+    let Some(race) = loaded
+        .result
+        .as_ref()
+        .ok()
+        .and_then(|it| serde_json::from_slice::<Race>(it.get("race")?).ok())
     else {
         return;
     };

@@ -69,8 +69,7 @@ pub fn plugin(app: &mut App) {
                 finish.run_if(is_over.and_then(not(resource_exists::<Roll>))),
             )
                 .chain()
-                .after(PlantSystems::Grow)
-                .after(bevy_rapier3d::plugin::PhysicsSet::Writeback),
+                .after(PlantSystems::Grow),
         );
 }
 
@@ -115,7 +114,7 @@ fn finish(
 ) {
     time.pause();
     if !std::mem::replace(&mut ending.has_stopped, true) {
-        options.save.iter().for_each(|it| commands.queue(saving::save(it.clone())));
+        options.save.iter().for_each(|it| commands.trigger(SaveWorld::to_file(it)));
     }
     if options.screenshot.is_none() {
         commands.write_message(AppExit::Success);

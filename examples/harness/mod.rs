@@ -4,7 +4,7 @@ mod camera_roll;
 mod ending;
 mod recording;
 mod report;
-pub mod saving;
+mod saving;
 mod sky;
 
 use std::{path::PathBuf, time::Duration};
@@ -63,7 +63,7 @@ pub struct Options {
     /// The height of a headless screenshot, in pixels
     #[arg(long, value_name = "N", default_value_t = 720, value_parser = clap::value_parser!(u32).range(90..=4320))]
     pub height: u32,
-    /// Threads that share a frame's work [default: Bevy's choice]
+    /// Threads in Bevy's compute pool [default: Bevy's choice, or two if that is one]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     pub threads: Option<u16>,
     /// Seed of the scene
@@ -96,11 +96,10 @@ pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
     let options = options(name);
     let mut app = App::new();
     let mut pools = TaskPoolPlugin::default();
-    if let Some(threads) = options.threads.map(usize::from) {
-        // The main thread is one of them.
-        let compute = &mut pools.task_pool_options.compute;
-        (compute.min_threads, compute.max_threads) = (threads - 1, threads - 1);
-    }
+    let compute = &mut pools.task_pool_options.compute;
+    // On two or three cores, Bevy would run all systems on one thread, with none to help it.
+    (compute.min_threads, compute.max_threads) =
+        options.threads.map_or((2, usize::MAX), |it| (it.into(), it.into()));
     let plugins = DefaultPlugins
         .set(pools)
         .set(AssetPlugin { watch_for_changes_override: Some(false), ..default() });

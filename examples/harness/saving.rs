@@ -1,15 +1,9 @@
-//! Loads the world before the clock starts, and saves it when it stops.
+//! Loads the world before the clock starts, and tells how saving it went.
 
-use std::path::PathBuf;
-
-use bevy::{ecs::system::SystemId, prelude::*};
+use bevy::prelude::*;
 use bevy_loam::prelude::*;
 
 use super::{Options, report::announce};
-
-/// A system that gives the example's own state, to be saved with the world's.
-#[derive(Resource)]
-pub struct Extra(pub SystemId<(), Vec<u8>>);
 
 /// The clock waits while this is there.
 #[derive(Resource)]
@@ -17,15 +11,6 @@ pub struct Loading;
 
 pub fn plugin(app: &mut App) {
     app.add_systems(PostStartup, load).add_observer(on_saved).add_observer(on_loaded);
-}
-
-pub fn save(path: impl Into<PathBuf>) -> impl Command<Out = ()> {
-    let request = SaveWorld::to_file(path);
-    move |world: &mut World| {
-        let system = world.get_resource::<Extra>().map(|it| it.0);
-        let extra = system.and_then(|it| world.run_system(it).ok());
-        world.trigger(request.with_extra(extra.unwrap_or_default()));
-    }
 }
 
 fn load(mut commands: Commands, options: Res<Options>) {

@@ -36,12 +36,13 @@ fn draws_atmosphere(adapter: &RenderAdapterInfo) -> bool {
 
 fn dress(
     mut commands: Commands,
-    camera: Single<Entity, With<Camera3d>>,
+    camera: Single<(Entity, &Exposure), With<Camera3d>>,
     sun: Single<(Entity, &mut DirectionalLight)>,
     adapter: Option<Res<RenderAdapterInfo>>,
     mut media: ResMut<Assets<ScatteringMedium>>,
 ) {
-    let (sun, mut light) = sun.into_inner();
+    let ((sun, mut light), (camera, own)) = (sun.into_inner(), *camera);
+    let is_chosen = own.ev100 != Exposure::default().ev100;
     let cascades = CascadeShadowConfigBuilder {
         first_cascade_far_bound: 6.0,
         maximum_distance: 160.0,
@@ -50,8 +51,8 @@ fn dress(
     commands.entity(sun).insert(cascades.build());
     light.shadow_maps_enabled = true;
     light.shadow_depth_bias = 0.008;
-    commands.entity(*camera).insert((
-        Exposure { ev100: 13.0 },
+    commands.entity(camera).insert((
+        Exposure { ev100: if is_chosen { own.ev100 } else { 13.0 } },
         Tonemapping::AcesFitted,
         Bloom { intensity: 0.06, ..Bloom::NATURAL },
     ));
@@ -67,7 +68,7 @@ fn dress(
         });
         let sky_light =
             AtmosphereEnvironmentMapLight { size: UVec2::splat(128), intensity: 1.3, ..default() };
-        commands.entity(*camera).insert((AtmosphereSettings::default(), sky_light));
+        commands.entity(camera).insert((AtmosphereSettings::default(), sky_light));
     } else {
         (light.illuminance, light.color) = (80_000.0, Color::srgb(1.0, 0.9, 0.76));
         commands.insert_resource(ClearColor(PLAIN_SKY));
@@ -77,6 +78,6 @@ fn dress(
             ..default()
         });
         let falloff = FogFalloff::Exponential { density: 0.002 };
-        commands.entity(*camera).insert(DistanceFog { color: PLAIN_SKY, falloff, ..default() });
+        commands.entity(camera).insert(DistanceFog { color: PLAIN_SKY, falloff, ..default() });
     }
 }

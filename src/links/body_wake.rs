@@ -37,8 +37,12 @@ struct Passing {
 }
 
 type Exempt = Or<(With<Wake>, With<ImpulseJoint>, With<MultibodyJoint>)>;
-type RapierWorld<'a> =
-    (&'a RapierContextSimulation, &'a RapierRigidBodySet, &'a RapierContextColliders);
+type RapierWorld<'a> = (
+    &'a RapierContextSimulation,
+    &'a RapierRigidBodySet,
+    &'a RapierContextColliders,
+    &'a RapierConfiguration,
+);
 
 fn shed(
     (worlds, exempt): (Query<RapierWorld>, Query<(), Exempt>),
@@ -46,7 +50,9 @@ fn shed(
     (time, tally): (Res<Time>, Res<Tally>),
 ) {
     let _lap = tally.run();
-    for (simulation, bodies, colliders) in worlds.iter().filter(|_| time.delta_secs() > 0.0) {
+    for (simulation, bodies, colliders, _) in
+        worlds.iter().filter(|it| it.3.physics_pipeline_active && time.delta_secs() > 0.0)
+    {
         let awake = simulation.islands.active_bodies().filter_map(|it| bodies.bodies.get(it));
         passing.extend(
             awake.filter(|it| (SLOWEST..FASTEST).contains(&it.linvel().length())).filter_map(

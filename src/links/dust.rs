@@ -10,18 +10,18 @@ use crate::{
     terrain::{ContactKind, Recipe, Soil, SoilStirred, TerrainContact},
 };
 
-/// Kilograms for each joule, from dry sand. A bike then raises about 0.2 g a metre.
-const YIELD: f32 = 6e-7;
+/// Kilograms for each joule, from dry sand. A bike then raises about 0.1 g a metre.
+const YIELD: f32 = 2e-7;
 /// The share of that from soil in bulk, most of which never meets the air.
 const BULK_SHARE: f32 = 0.15;
 /// A soil is bound once water fills this share of its pores.
 const BINDING_MOISTURE: f32 = 0.3;
 /// Of a blob, in kilograms, unless there would be more than `MOST_BLOBS_A_SECOND` from one contact.
-const BLOB_MASS: f32 = 4e-5;
-const MOST_BLOBS_A_SECOND: f32 = 60.0;
+const BLOB_MASS: f32 = 1e-5;
+const MOST_BLOBS_A_SECOND: f32 = 70.0;
 const MOST_BLOBS_A_BURST: f32 = 48.0;
 /// The optical depth through the middle of a new blob, which gives its size.
-const FIRST_DEPTH: f32 = 1.0;
+const FIRST_DEPTH: f32 = 0.8;
 
 /// Tyres, footfalls and digging raise dust from dry soil and powder from snow, as the soil's
 /// [`air`](Soil::air) says. It is [gas](crate::gas) of the soil's colour, which the wind carries off.
@@ -137,7 +137,7 @@ fn gas_of(soil: &Soil) -> Gas {
         lifetime: soil.air.lifetime,
         dissipation: 1.6 / soil.air.lifetime,
         buoyancy: -soil.air.fall_speed,
-        diffusion: 0.025,
+        diffusion: 0.016,
         fade_in: 0.06,
         color: Srgba::WHITE,
         albedo: 0.96,

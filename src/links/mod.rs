@@ -30,12 +30,12 @@ pub use self::{
     diagnostics::LinkDiagnostics,
     dust::DustPlugin,
     plant_sound::PlantSoundPlugin,
-    rooting::{Potted, RootingPlugin},
+    rooting::RootingPlugin,
     spray_drift::SprayDriftPlugin,
     terrain_sound::TerrainSoundPlugin,
     texture_look::{PlantPrograms, SoilPrograms, TextureLookPlugin},
     track_filling::{Snowfall, TrackFillingPlugin},
-    trampling::TramplingPlugin,
+    trampling::{IgnoresTrampling, TramplingPlugin},
     wind_sound::WindSoundPlugin,
 };
 use crate::{
@@ -72,7 +72,17 @@ fn configure(app: &mut App) {
         return;
     }
     order::configure(app);
-    let links = (PlantGrid, Trampling, BodyWake, SprayDrift, TrackFilling, Dust, TerrainSound, WindSound, PlantSound);
+    let links = (
+        PlantGrid,
+        Trampling,
+        BodyWake,
+        SprayDrift,
+        TrackFilling,
+        Dust,
+        TerrainSound,
+        WindSound,
+        PlantSound,
+    );
     app.init_resource::<Restored>().configure_sets(
         PostUpdate,
         (LinkSystems.in_set(Turn::Links), links.chain().in_set(LinkSystems)),

@@ -1,6 +1,10 @@
 //! Finds the plants in a part of the world, for the links that need them.
 
-use bevy::{ecs::entity::EntityHashMap, platform::collections::HashMap, prelude::*};
+use bevy::{
+    ecs::{entity::EntityHashMap, entity_disabling::Disabled},
+    platform::collections::HashMap,
+    prelude::*,
+};
 
 use super::{Link, Tally};
 use crate::plant::Plant;
@@ -59,7 +63,9 @@ impl PlantGrid {
 type Moved = (With<Plant>, Or<(Changed<GlobalTransform>, Added<Plant>)>);
 
 fn follow(
-    (moved, mut gone): (Query<(Entity, &GlobalTransform), Moved>, RemovedComponents<Plant>),
+    moved: Query<Entity, Moved>,
+    all: Query<(Entity, &GlobalTransform), With<Plant>>,
+    (mut gone, mut enabled): (RemovedComponents<Plant>, RemovedComponents<Disabled>),
     (mut grid, tally): (ResMut<PlantGrid>, Res<Tally>),
 ) {
     let _lap = tally.run();
@@ -67,7 +73,7 @@ fn follow(
     if grid.is_empty() {
         *grid = default();
     }
-    for (plant, transform) in &moved {
+    for (plant, transform) in all.iter_many(moved.iter().chain(enabled.read())) {
         let root = transform.translation();
         grid.remove(plant);
         grid.cell_of.insert(plant, cell(root.xz()));

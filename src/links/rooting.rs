@@ -5,6 +5,7 @@ use std::f32::consts::{PI, TAU};
 use bevy::{
     ecs::{
         entity::{EntityHashMap, EntityIndexSet},
+        entity_disabling::Disabled,
         system::SystemParam,
     },
     prelude::*,
@@ -17,7 +18,10 @@ use super::{
 use crate::{
     identity::Restored,
     order::Dressing,
-    plant::{Bed, Condition, Fall, Heights, Plant, PlantInputs, PlantModel, PlantSystems},
+    plant::{
+        Bed, Condition, Fall, Heights, Plant, PlantInputs, PlantModel, PlantScatter, PlantSystems,
+        Potted,
+    },
     ron_file,
     terrain::{Built, Placement, Recipe, Soil},
 };
@@ -34,14 +38,9 @@ const INPUT_STEP: f32 = 1.0 / 32.0;
 /// Every [`Plant`] over a terrain is set on its surface and follows it, unless it is [`Potted`].
 ///
 /// It grows at a pace that the soil's [`fertility`](Soil::fertility) and moisture set, and a model that
-/// has inputs called `fertility` or `moisture` is given them. Dig below its roots, and it falls and dies.
+/// has inputs called `fertility` or `moisture` is given them, unless it is in a scatter. Dig below its roots, and it falls and dies.
 #[derive(Default)]
 pub struct RootingPlugin;
-
-/// Keeps a plant, or all the plants below an entity, where the game puts them.
-#[derive(Component, Reflect, Debug, Clone, Copy, Default)]
-#[reflect(Component, Default)]
-pub struct Potted;
 
 /// The plants to look at in this frame.
 #[derive(Resource, Default)]
@@ -53,7 +52,7 @@ impl Plugin for RootingPlugin {
         let systems = (notice_plants, notice_ground, root)
             .chain()
             .run_if(resource_exists::<Assets<PlantModel>>);
-        app.register_type::<Potted>().init_resource::<Due>().add_systems(
+        app.init_resource::<Due>().add_systems(
             PostUpdate,
             systems
                 .in_set(Dressing::Plants)
@@ -73,22 +72,38 @@ fn vigour(soil: &Soil) -> f32 {
 }
 
 type Moved = (With<Plant>, Or<(Changed<Transform>, Changed<GlobalTransform>, Added<Plant>)>);
-type Relaid = Or<(Changed<Recipe>, Changed<Placement>, Added<Built>, Added<Potted>)>;
+type Relaid = Or<(Changed<Recipe>, Changed<Placement>, Added<Built>)>;
+
+/// Whatever changes whether plants have ground under them.
+#[derive(SystemParam)]
+struct Upheavals<'w, 's> {
+    terrains: Query<'w, 's, (), With<Built>>,
+    relaid: Query<'w, 's, (), Relaid>,
+    razed: RemovedComponents<'w, 's, Built>,
+    potted: Query<'w, 's, Entity, Added<Potted>>,
+    unpotted: RemovedComponents<'w, 's, Potted>,
+    enabled: RemovedComponents<'w, 's, Disabled>,
+    models: Option<MessageReader<'w, 's, AssetEvent<PlantModel>>>,
+    restored: Res<'w, Restored>,
+}
 
 fn notice_plants(
     (moved, all): (Query<Entity, Moved>, Query<Entity, With<Plant>>),
-    relaid: Query<(), Relaid>,
-    (mut razed, mut unpotted): (RemovedComponents<Built>, RemovedComponents<Potted>),
-    (mut models, restored): (Option<MessageReader<AssetEvent<PlantModel>>>, Res<Restored>),
-    (terrains, mut due, tally): (Query<(), With<Built>>, ResMut<Due>, Res<Tally>),
+    (mut news, children): (Upheavals, Query<&Children>),
+    (mut due, tally): (ResMut<Due>, Res<Tally>),
 ) {
-    let _lap = tally.run();
-    let any_went = razed.read().count() + unpotted.read().count() > 0;
-    let any_loaded = models.as_mut().is_some_and(|it| !ron_file::loaded(it).is_empty());
-    if terrains.is_empty() && !any_went {
+    let (_lap, any_went) = (tally.run(), news.razed.read().count() > 0);
+    if news.terrains.is_empty() && !any_went {
         return;
     }
-    match any_went || any_loaded || restored.is_changed() || !relaid.is_empty() {
+    let any_loaded = news.models.as_mut().is_some_and(|it| !ron_file::loaded(it).is_empty());
+    let mut concerns_all =
+        any_went || any_loaded || news.restored.is_changed() || !news.relaid.is_empty();
+    for entity in news.potted.iter().chain(news.unpotted.read()).chain(news.enabled.read()) {
+        concerns_all |= news.terrains.contains(entity);
+        due.0.extend(all.iter_many(children.iter_descendants(entity).chain([entity])));
+    }
+    match concerns_all {
         true => due.0.extend(&all),
         false => due.0.extend(&moved),
     }
@@ -129,6 +144,7 @@ struct Surroundings<'w, 's> {
     terrains: Query<'w, 's, (&'static Built, &'static Placement)>,
     parents: Query<'w, 's, &'static ChildOf>,
     pots: Query<'w, 's, (), With<Potted>>,
+    scatters: Query<'w, 's, (), With<PlantScatter>>,
 }
 
 impl Surroundings<'_, '_> {
@@ -192,8 +208,11 @@ fn root(
             .bed
             .insert(new.bed.filter(|it| it.at.distance(site.bed.at) < 0.02).unwrap_or(site.bed));
         new.vigour = vigour(&site.soil);
-        if new.fall.is_none() && bed.level - site.bed.level > (ROOT_SHARE * height).max(LEAST_ROOTS)
-        {
+        let is_dug_out = new.fall.is_none()
+            && bed.level - site.bed.level > (ROOT_SHARE * height).max(LEAST_ROOTS);
+        if is_dug_out && !heights.is_certain(entity) {
+            return heights.model(entity).is_some();
+        } else if is_dug_out {
             // On the level floor of a pit, its place picks the way.
             let any_way =
                 Vec2::from_angle(TAU * (7.3 * bed.at.x + 3.1 * bed.at.y)).extend(0.0).xzy();
@@ -206,7 +225,17 @@ fn root(
             transform.rotation = Quat::from_axis_angle(fall.axis, fall.angle) * fall.upright;
         }
         condition.set_if_neq(new);
-        feed(commands.entity(entity), heights.model(entity), inputs, &site.soil);
+        // Inputs would give each plant of a scatter a growth and meshes of its own.
+        let is_single = !surroundings
+            .parents
+            .get(entity)
+            .is_ok_and(|it| surroundings.scatters.contains(it.parent()));
+        feed(
+            commands.entity(entity),
+            heights.model(entity).filter(|_| is_single),
+            inputs,
+            &site.soil,
+        );
         condition.fall.is_some_and(|it| it.angle < LYING)
     });
 }

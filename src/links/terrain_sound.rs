@@ -45,9 +45,9 @@ fn mix_of(soil: &Soil) -> Vec3 {
 fn hear_earthworks(
     mut stirs: MessageReader<SoilStirred>,
     mut touches: ResMut<Touches>,
-    time: Res<Time<Virtual>>,
+    (time, tally): (Res<Time<Virtual>>, Res<Tally>),
 ) {
-    let frame = time.delta_secs();
+    let (_lap, frame) = (tally.run(), time.delta_secs());
     for stir in stirs.read().filter(|_| frame > 0.0) {
         let [burst, steady] = match stir.is_sudden {
             true => [CRUSHING * stir.joules.sqrt(), 0.0],

@@ -49,7 +49,7 @@ pub use self::{
     mesh::{Detail, PlantMesh},
     model::{OpenPlantError, PlantModel},
     scene::{
-        component::{Plant, PlantEvent, PlantInputs},
+        component::{Plant, PlantEvent, PlantInputs, Potted},
         condition::PlantCondition,
         diagnostics::PlantDiagnostics,
         query::PlantQuery,
@@ -83,11 +83,13 @@ impl Plugin for PlantPlugin {
         app.register_type::<Plant>()
             .register_type::<PlantInputs>()
             .register_type::<PlantScatter>()
+            .register_type::<Potted>()
             .init_asset::<PlantModel>()
             .register_asset_loader(loader::Loader)
             .add_message::<PlantEvent>()
             .init_resource::<systems::Nursery>()
             .add_observer(systems::uproot)
+            .add_observer(systems::revive)
             .add_observer(scatter::clear)
             .configure_sets(PostUpdate, sets.in_set(Dressing::Plants))
             .add_systems(PostUpdate, scatter::scatter.in_set(PlantSystems::Scatter))

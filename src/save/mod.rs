@@ -18,7 +18,7 @@
 mod document;
 mod queue;
 
-use std::path::PathBuf;
+use std::{collections::BTreeMap, path::PathBuf};
 
 use bevy::prelude::*;
 
@@ -36,7 +36,24 @@ pub struct SaveSystems;
 #[derive(Event, Debug, Clone)]
 pub struct SaveWorld {
     path: Option<PathBuf>,
-    extra: Vec<u8>,
+}
+
+/// Triggered just as the state is taken for a save, for the game to add its own.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_loam::prelude::*;
+/// # #[derive(Resource)]
+/// # struct Score(u32);
+/// fn keep_score(mut saving: On<WorldSaving>, score: Res<Score>) {
+///     saving.extra.insert("score".into(), score.0.to_le_bytes().into());
+/// }
+/// ```
+#[derive(Event, Debug, Default)]
+#[non_exhaustive]
+pub struct WorldSaving {
+    /// Any bytes, by name. They are in the same file, under the same checksum.
+    pub extra: BTreeMap<String, Vec<u8>>,
 }
 
 /// Trigger this to load a save, once terrains and turbulence are ready. [`WorldLoaded`] follows.
@@ -66,24 +83,19 @@ pub struct WorldSaved {
 pub struct WorldLoaded {
     /// The file, if it came from one.
     pub path: Option<PathBuf>,
-    /// What was given to [`SaveWorld::with_extra`].
-    pub result: Result<Vec<u8>, SaveError>,
+    /// What the game put in [`WorldSaving::extra`].
+    pub result: Result<BTreeMap<String, Vec<u8>>, SaveError>,
 }
 
 impl SaveWorld {
     /// The old file stays whole until the new one is. Missing folders are made.
     pub fn to_file(path: impl Into<PathBuf>) -> Self {
-        Self { path: Some(path.into()), extra: Vec::new() }
+        Self { path: Some(path.into()) }
     }
 
     /// Only to [`WorldSaved::result`].
     pub fn to_bytes() -> Self {
-        Self { path: None, extra: Vec::new() }
-    }
-
-    /// Keeps the game's own state in the same file, under the same checksum.
-    pub fn with_extra(self, extra: impl Into<Vec<u8>>) -> Self {
-        Self { extra: extra.into(), ..self }
+        Self { path: None }
     }
 }
 
@@ -107,5 +119,8 @@ impl Plugin for SavePlugin {
             .add_observer(queue::ask_to_load)
             .configure_sets(Last, SaveSystems.after(crate::order::Reporting))
             .add_systems(Last, queue::work.run_if(queue::has_work).in_set(SaveSystems));
+        // A save that is under way must learn that the window has been closed.
+        #[cfg(feature = "render")]
+        app.configure_sets(Last, SaveSystems.after(bevy::window::ExitSystems));
     }
 }

@@ -48,16 +48,16 @@ pub fn work(world: &mut World) {
     let (mut jobs, mut follows_load) =
         (std::mem::take(&mut world.resource_mut::<Queue>().0), false);
     let is_exiting = world.get_resource::<Messages<AppExit>>().is_some_and(|it| !it.is_empty());
+    jobs.retain(|it| !(is_exiting && it.is_load()));
     for _ in 0..jobs.len() {
         let Some(mut job) = jobs.pop_front() else { break };
         // A save waits for the files before it, but not to take the state, unless a load will change that.
-        if let Job::Save(SaveWorld { path, extra }) = &mut job
+        if let Job::Save(SaveWorld { path }) = &mut job
             && !follows_load
         {
-            job =
-                Job::Taken(path.take(), Box::new(document::snapshot(world, std::mem::take(extra))));
+            job = Job::Taken(path.take(), Box::new(document::snapshot(world)));
         }
-        follows_load |= matches!(job, Job::Load(_) | Job::Reading(..));
+        follows_load |= job.is_load();
         jobs.push_back(job);
     }
     while let Some(job) = jobs.pop_front() {
@@ -73,6 +73,10 @@ pub fn work(world: &mut World) {
 }
 
 impl Job {
+    fn is_load(&self) -> bool {
+        matches!(self, Self::Load(_) | Self::Reading(..))
+    }
+
     /// A save is finished at once if the app `is_exiting`, as it would be lost otherwise.
     fn advance(self, world: &mut World, is_exiting: bool) -> Option<Self> {
         let pool = IoTaskPool::get_or_init(default);
@@ -138,7 +142,7 @@ fn read(origin: Origin) -> Result<Vec<u8>, SaveError> {
     Ok(bytes)
 }
 
-fn report(verb: &str, path: &Option<PathBuf>, result: &Result<Vec<u8>, SaveError>) {
+fn report<T>(verb: &str, path: &Option<PathBuf>, result: &Result<T, SaveError>) {
     match (result, path) {
         (Err(error), Some(path)) => error!("cannot {verb} {}: {error}", path.display()),
         (Err(error), None) => error!("cannot {verb} the world: {error}"),

@@ -58,7 +58,7 @@ impl Blanks {
         )
     }
 
-    /// A terrain that the save lacks stays untouched.
+    /// A terrain that the save lacks goes back to untouched ground.
     pub fn fill(mut self, record: Record) -> Result<State, SaveError> {
         let mut grounds = Vec::new();
         for (key, record) in record.grounds {

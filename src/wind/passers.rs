@@ -46,8 +46,10 @@ impl Passers {
 
     pub(super) fn stir(&mut self, field: &Field, seconds: f32, flows: &mut Vec<Flow>) {
         self.0.retain_mut(|Passer { body, radius, place, velocity, trail }| {
-            let (wake, velocity) =
-                (Wake { lifetime: LIFETIME, ..Wake::new(*radius) }, velocity.take_if(|_| seconds > 0.0));
+            let (wake, velocity) = (
+                Wake { lifetime: LIFETIME, ..Wake::new(*radius) },
+                velocity.take_if(|_| seconds > 0.0),
+            );
             let airspeed =
                 velocity.map_or(Vec3A::ZERO, |it| Vec3A::from(it) - field.mean_at(*place));
             trail.advance(&wake, (*place).into(), airspeed, seconds, |it| field.mean_at(it.into()));

@@ -71,7 +71,8 @@ fn the_keyboard_steers_brakes_and_bails_out() {
 
     hold(&mut world, &[KeyX], 2.5);
     let (place, _, fallen) = player(&mut world);
-    assert!(fallen && place.up().y < 0.5, "{place:?}");
+    let ground = world.query(move |it| it.normal_at(place.translation.xz())).unwrap();
+    assert!(fallen && place.up().dot(*ground) < 0.5, "{place:?}");
     hold(&mut world, &[KeyR], 1.0);
     assert!(!player(&mut world).2);
 }

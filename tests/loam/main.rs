@@ -1,5 +1,6 @@
 //! Every integration test, in one binary so that Bevy is linked once.
 
+mod alone;
 mod bearing;
 mod biker;
 mod drawing;
@@ -11,7 +12,6 @@ mod imprint;
 mod imprinters;
 mod links;
 mod offscreen;
-mod order;
 mod plain;
 mod plant;
 mod plugin;

@@ -65,7 +65,9 @@ pub(super) fn brush(
             .clamp_length_max(STRIDE * MOST_STRIDES);
         let area = Rect::from_corners(bounds.mins.xz(), bounds.maxs.xz());
         let swept = area.union(Rect { min: area.min - travel.xz(), max: area.max - travel.xz() });
-        if undergrowth.push(swept, mass, |stem| meet(stem, collider, [&bounds, &own], travel)) {
+        if undergrowth
+            .push(entity, swept, mass, |stem| meet(stem, collider, [&bounds, &own], travel))
+        {
             touching.insert(entity);
         }
     }

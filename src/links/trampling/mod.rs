@@ -24,11 +24,17 @@ const SOLE: f32 = 0.09;
 
 /// Rapier's bodies and character controllers push plants aside, and crush those that they pass
 /// over, as do an [`Imprinter`](crate::terrain::Imprinter)'s feet. A crushed plant lifts itself in
-/// some 20 s, and wilts if it is crushed three times before it has healed.
+/// some 20 s, and wilts if it is crushed three times within 18 s.
 ///
 /// Plants do not push back, and one that is too tall or stiff for a body lets it through unmoved.
 #[derive(Default)]
 pub struct TramplingPlugin;
+
+/// On a plant, nothing tramples it. On a body or an imprinter, that tramples nothing. It holds for
+/// all that is below its entity too.
+#[derive(Component, Reflect, Debug, Clone, Copy, Default)]
+#[reflect(Component, Default)]
+pub struct IgnoresTrampling;
 
 impl Plugin for TramplingPlugin {
     fn build(&self, app: &mut App) {
@@ -38,7 +44,8 @@ impl Plugin for TramplingPlugin {
         #[cfg(not(feature = "physics"))]
         let systems = tread;
         let is_wanted = resource_exists::<Assets<PlantModel>>.and_then(has_plants);
-        app.add_message::<TerrainContact>()
+        app.register_type::<IgnoresTrampling>()
+            .add_message::<TerrainContact>()
             .add_systems(PostUpdate, systems.run_if(is_wanted).in_set(Link::Trampling));
     }
 }
@@ -51,9 +58,22 @@ struct Stem {
 }
 
 #[derive(SystemParam)]
+struct Exemptions<'w, 's> {
+    marked: Query<'w, 's, (), With<IgnoresTrampling>>,
+    parents: Query<'w, 's, &'static ChildOf>,
+}
+
+impl Exemptions<'_, '_> {
+    fn cover(&self, entity: Entity) -> bool {
+        self.parents.iter_ancestors(entity).chain([entity]).any(|it| self.marked.contains(it))
+    }
+}
+
+#[derive(SystemParam)]
 struct Undergrowth<'w, 's> {
     grid: Res<'w, PlantGrid>,
     heights: Heights<'w, 's>,
+    exemptions: Exemptions<'w, 's>,
     plants: Query<'w, 's, (&'static mut Condition, &'static GlobalTransform)>,
 }
 
@@ -62,6 +82,7 @@ impl Undergrowth<'_, '_> {
     /// whether it is crushed. Returns whether any was touched.
     fn push(
         &mut self,
+        pusher: Entity,
         area: Rect,
         mass: f32,
         meet: impl Fn(&Stem) -> Option<(Vec2, bool)>,
@@ -75,9 +96,12 @@ impl Undergrowth<'_, '_> {
             };
             let height = height * transform.affine().y_axis.length();
             let stem = Stem { root, height, spread: (SPREAD * height).min(WIDEST) };
-            let yields = height > 0.02 && mass * flexibility > STUBBORNNESS * height.powi(3);
+            let yields = !condition.is_spent()
+                && height > 0.02
+                && mass * flexibility > STUBBORNNESS * height.powi(3);
             if let Some((lean, crushes)) =
                 yields.then(|| meet(&stem)).flatten().filter(|it| it.0.is_finite())
+                && ![plant, pusher].iter().any(|it| self.exemptions.cover(*it))
             {
                 condition.push(lean, crushes);
                 has_touched = true;
@@ -93,15 +117,20 @@ fn tread(
     tally: Res<Tally>,
 ) {
     let _lap = tally.run();
-    for TerrainContact { point, velocity, impulse, seconds, .. } in contacts.read() {
+    for TerrainContact { entity, point, velocity, impulse, seconds, .. } in contacts.read() {
         let (to, travel) = (point.xz(), (velocity.xz() * *seconds).clamp_length_max(5.0));
-        undergrowth.push(Rect::from_corners(to - travel, to), impulse / (9.81 * seconds), |stem| {
-            let back = ((to - stem.root.xz()).dot(travel) / travel.length_squared().max(1e-12))
-                .clamp(0.0, 1.0);
-            let aside = stem.root.xz() - (to - travel * back);
-            let is_under =
-                aside.length() < SOLE + stem.spread / 2.0 && (stem.root.y - point.y).abs() < 0.3;
-            is_under.then(|| (velocity.xz() + 3.0 * aside, true))
-        });
+        undergrowth.push(
+            *entity,
+            Rect::from_corners(to - travel, to),
+            impulse / (9.81 * seconds),
+            |stem| {
+                let back = ((to - stem.root.xz()).dot(travel) / travel.length_squared().max(1e-12))
+                    .clamp(0.0, 1.0);
+                let aside = stem.root.xz() - (to - travel * back);
+                let is_under = aside.length() < SOLE + stem.spread / 2.0
+                    && (stem.root.y - point.y).abs() < 0.3;
+                is_under.then(|| (velocity.xz() + 3.0 * aside, true))
+            },
+        );
     }
 }

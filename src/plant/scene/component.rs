@@ -14,6 +14,8 @@ use crate::{
 
 /// A plant that grows from its `Transform`, and stops when it is mature.
 ///
+/// Inserting it again makes a plant whole that has been crushed or uprooted.
+///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_loam::prelude::*;
@@ -81,6 +83,12 @@ impl From<Species> for Plant {
         Self::new(species.handle())
     }
 }
+
+/// Keeps a plant, or all the plants below an entity, where the game puts them, rather than
+/// [rooted](crate::links::RootingPlugin) in the terrain.
+#[derive(Component, Reflect, Debug, Clone, Copy, Default)]
+#[reflect(Component, Default)]
+pub struct Potted;
 
 /// Values that the plant's model reads by name, as its `inputs:` line declares them.
 ///

@@ -112,18 +112,20 @@ impl Condition {
         if rate < 0.0 { 1.0 } else { self.vigour * (1.0 - self.harm) }
     }
 
+    /// Whether no body can do more to it.
+    pub fn is_spent(&self) -> bool {
+        self.fall.is_some() || self.is_dead()
+    }
+
     /// A body needs it to lean this far. `crushes` if it lies under that body.
     pub fn push(&mut self, lean: Vec2, crushes: bool) {
-        if self.fall.is_some() {
-            return;
-        }
         let (lean, is_down) = (lean.clamp_length_max(FLAT), self.flattened.length() > 0.8 * FLAT);
         if crushes {
             if !is_down {
                 self.flattened = lean.normalize_or(Vec2::X) * FLAT;
             }
             self.flattened = self.flattened.normalize() * FLAT;
-            if self.numbness == 0.0 && !self.is_dead() {
+            if self.numbness == 0.0 {
                 self.news |= 1;
                 self.hurt(HARM_A_BLOW);
             }

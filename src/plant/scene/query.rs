@@ -72,6 +72,12 @@ impl Heights<'_, '_> {
         ))
     }
 
+    /// False while [`of`](Self::of) goes by the mesh of another age.
+    pub fn is_certain(&self, entity: Entity) -> bool {
+        let is_current = self.plants.get(entity).is_ok_and(|it| it.1.is_current);
+        self.model(entity).is_some_and(|it| is_current || it.0.view.stature.is_some())
+    }
+
     pub fn model(&self, entity: Entity) -> Option<&PlantModel> {
         self.models.get(&self.plants.get(entity).ok()?.0.model)
     }

@@ -6,7 +6,7 @@ use bevy::{asset::AssetPath, platform::collections::HashMap, prelude::*};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    component::{Plant, PlantInputs},
+    component::{Plant, PlantInputs, Potted},
     condition::Condition,
     lineage::InputHistory,
     scatter::{PlantScatter, Sown},
@@ -55,6 +55,7 @@ struct PlantRecord {
     transform: Transform,
     /// In the world, for one that is the child of something other than a scatter.
     global: Option<Box<Transform>>,
+    is_potted: bool,
     condition: Condition,
     inputs: Option<(BTreeMap<String, f32>, InputHistory)>,
 }
@@ -64,10 +65,15 @@ struct PlantRecord {
 enum Mark {
     Name(String),
     Place(u64, [u32; 2]),
+    /// Failing that, one that has been moved is known by its seed, and by whether it has a parent.
+    Seed(u64, bool),
 }
 
 impl PlantRecord {
-    fn mark(&self) -> Mark {
+    fn mark(&self, has_moved: bool) -> Mark {
+        if has_moved && self.name.is_none() {
+            return Mark::Seed(self.seed, self.global.is_some());
+        }
         let place =
             || Mark::Place(self.seed, self.transform.translation.xz().to_array().map(f32::to_bits));
         self.name.clone().map_or_else(place, Mark::Name)
@@ -151,6 +157,10 @@ impl Record {
                 name: name.map(Name::to_string),
                 transform: *transform,
                 global: (parent != scatter).then(|| Box::new(global.compute_transform())),
+                is_potted: std::iter::successors(Some(entity), |it| {
+                    Some(world.get::<ChildOf>(*it)?.parent())
+                })
+                .any(|it| world.get::<Potted>(it).is_some()),
                 condition: condition.clone(),
                 inputs: inputs.map(|it| (it.0.clone(), history())),
             });
@@ -180,31 +190,34 @@ impl Record {
         };
         let [saved_kinds, present_kinds] =
             [&self.kinds, &present.kinds].map(|it| Vec::from_iter(it.iter().map(&mut number)));
-        let mut unclaimed = HashMap::<_, VecDeque<Entity>>::with_capacity(entities.len());
-        for (plant, entity) in present.plants.iter().zip(entities) {
-            unclaimed
-                .entry((present_kinds[plant.kind as usize], plant.mark()))
-                .or_default()
-                .push_back(entity);
+        let (mut records, mut present) =
+            (self.plants, Vec::from_iter(present.plants.iter().zip(entities)));
+        for has_moved in [false, true] {
+            let mut unclaimed = HashMap::<_, VecDeque<usize>>::with_capacity(present.len());
+            for (index, (plant, _)) in present.iter().enumerate() {
+                unclaimed
+                    .entry((present_kinds[plant.kind as usize], plant.mark(has_moved)))
+                    .or_default()
+                    .push_back(index);
+            }
+            for plant in std::mem::take(&mut records) {
+                let mark = (saved_kinds[plant.kind as usize], plant.mark(has_moved));
+                match unclaimed.get_mut(&mark).and_then(VecDeque::pop_front) {
+                    Some(index) => plant.restore(
+                        world,
+                        std::mem::replace(&mut present[index].1, Entity::PLACEHOLDER),
+                    ),
+                    None => records.push(plant),
+                }
+            }
+            present.retain(|it| it.1 != Entity::PLACEHOLDER);
         }
         let scatters = scatters.entities();
-        for plant in self.plants {
-            let kind = &self.kinds[plant.kind as usize];
-            let found = unclaimed
-                .get_mut(&(saved_kinds[plant.kind as usize], plant.mark()))
-                .and_then(VecDeque::pop_front);
-            match found {
-                Some(entity) => plant.restore(world, entity),
-                None => plant.replant(
-                    world,
-                    &kind.model,
-                    kind.scatter.as_ref().map(|it| scatters.get(it).copied()),
-                ),
-            }
+        for plant in records {
+            let Kind { model, scatter } = &self.kinds[plant.kind as usize];
+            plant.replant(world, model, scatter.as_ref().map(|it| scatters.get(it).copied()));
         }
-        let mut newer = Vec::from_iter(unclaimed.into_values().flatten());
-        newer.sort_unstable();
-        newer.into_iter().for_each(|it| _ = world.try_despawn(it));
+        present.into_iter().rev().for_each(|it| _ = world.try_despawn(it.1));
     }
 }
 
@@ -215,6 +228,9 @@ impl PlantRecord {
         self.transform = self.global.take().map_or(self.transform, |it| *it);
         let mut plant = world.spawn(Plant::new(model));
         let entity = plant.id();
+        if self.is_potted && scatter.is_none() {
+            plant.insert(Potted);
+        }
         self.name.take().into_iter().for_each(|it| _ = plant.insert(Name::new(it)));
         if let Some(scatter) = scatter.flatten() {
             plant.insert(ChildOf(scatter));

@@ -66,6 +66,15 @@ pub fn uproot(removed: On<Remove, Plant>, mut commands: Commands, mut nursery: R
     commands.entity(removed.entity).try_remove::<(Rooting, Condition)>();
 }
 
+pub fn revive(inserted: On<Insert, Plant>, mut plants: Query<(&mut Condition, &mut Transform)>) {
+    if let Ok((mut condition, mut transform)) = plants.get_mut(inserted.entity) {
+        std::mem::take(&mut *condition)
+            .fall
+            .into_iter()
+            .for_each(|it| transform.rotation = it.upright);
+    }
+}
+
 type Disturbed = Or<(Changed<Plant>, Changed<PlantInputs>, Changed<Condition>)>;
 
 pub fn wake(

@@ -28,6 +28,10 @@ const FAINT_PATIENCE: f64 = 8.0;
 const FAINT: f32 = 0.004;
 /// The number of paths that may look again in a second, however many there are.
 const SHADOWS_A_SECOND: f64 = 3000.0;
+/// A path that is blocked counts as this many, as it searches for a way round. That may make them all
+/// wait up to so many seconds.
+const DETOUR_COST: f64 = 25.0;
+const LONGEST_SHADOW_INTERVAL: f64 = 0.12;
 /// The Gaussian that dulls a path in the deepest shadow, in square seconds.
 const SHADOW_BLUR: f32 = 1e-8;
 /// An echo that is playing gives way only to one this much louder.
@@ -53,7 +57,11 @@ pub struct Tracer<'a> {
 
 impl Stage {
     pub(super) fn shadow_interval(&self) -> f64 {
-        SHADOW_INTERVAL.max(self.paths() as f64 / SHADOWS_A_SECOND)
+        let paths = self.sources.values().flat_map(|it| &it.paths);
+        let looks = paths.map(|it| if it.shadow.target < 1.0 { DETOUR_COST } else { 1.0 });
+        SHADOW_INTERVAL
+            .max(looks.sum::<f64>() / SHADOWS_A_SECOND)
+            .min(LONGEST_SHADOW_INTERVAL.max(self.paths() as f64 / SHADOWS_A_SECOND))
     }
 }
 

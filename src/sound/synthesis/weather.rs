@@ -24,7 +24,7 @@ pub fn rustle_level(speed: f32) -> f32 {
     7e-4 * speed.min(FASTEST) * speed.min(FASTEST).sqrt()
 }
 
-/// A rumble that brightens with the speed, and Aeolian tones over it from about 6 m/s.
+/// A rumble that brightens with the speed, and Aeolian tones over it from 5 m/s.
 pub fn wind(seed: u64) -> impl Generator {
     let mut random = Random::new(seed, 9);
     let (mut speed, mut flurry) =

@@ -14,6 +14,8 @@ use crate::terrain::{Terrain, TerrainError, description::Relief};
 const OVERSHOOT: f32 = 0.29;
 /// The most by which the spline's slope exceeds the slopes between its samples.
 const OVERSTEEPNESS: f32 = 1.9;
+/// Samples along the side of a district.
+const DISTRICT: usize = 4;
 
 #[derive(Clone)]
 pub(crate) struct Base {
@@ -27,6 +29,13 @@ pub(crate) struct Base {
     pub lowest: f32,
     pub highest: f32,
     pub steepest: f32,
+    /// A bound of the slope in each district and those around it, row by row.
+    steepest_near: Arc<[f32]>,
+}
+
+/// Along a side of so many samples, with its border.
+fn districts(samples: usize) -> usize {
+    (samples + 2).div_ceil(DISTRICT)
 }
 
 impl Base {
@@ -79,14 +88,26 @@ impl Base {
             samples[last + stride] = 2.0 * samples[last] - samples[last - stride];
         }
 
-        let (mut low, mut high, mut step) = (f32::MAX, f32::MIN, Vec2::ZERO);
+        let (mut low, mut high) = (f32::MAX, f32::MIN);
+        let [across, along] = [width, rows].map(districts);
+        let mut steps = vec![Vec2::ZERO; across * along];
         for (index, &height) in samples.iter().enumerate() {
             (low, high) = (low.min(height), high.max(height));
             if index % stride > 0 && index >= stride {
                 let behind = Vec2::new(samples[index - 1], samples[index - stride]);
-                step = step.max((height - behind).abs());
+                let step =
+                    &mut steps[index / stride / DISTRICT * across + index % stride / DISTRICT];
+                *step = step.max((height - behind).abs());
             }
         }
+        let steepest_near = Arc::from_iter((0..steps.len()).map(|district| {
+            // The spline reads up to three samples ahead.
+            let around = |at: usize, count: usize| at.saturating_sub(1)..(at + 3).min(count);
+            let rows = around(district / across, along)
+                .map(|z| &steps[z * across..][around(district % across, across)]);
+            OVERSTEEPNESS
+                * (rows.flatten().fold(Vec2::ZERO, |most, it| most.max(*it)) / spacing).length()
+        }));
         Ok(Self {
             samples: samples.into(),
             count,
@@ -94,8 +115,24 @@ impl Base {
             samples_per_metre: spacing.recip(),
             lowest: low - OVERSHOOT * (high - low),
             highest: high + OVERSHOOT * (high - low),
-            steepest: OVERSTEEPNESS * (step / spacing).length(),
+            steepest: steepest_near.iter().copied().fold(0.0, f32::max),
+            steepest_near,
         })
+    }
+
+    /// In metres.
+    pub fn district_width(&self) -> f32 {
+        DISTRICT as f32 / self.samples_per_metre.max_element()
+    }
+
+    /// A bound of the slope within `reach` metres of a point.
+    #[inline]
+    pub fn steepest_within(&self, at: Vec2, reach: f32) -> f32 {
+        if reach > self.district_width() || self.is_level() {
+            return self.steepest;
+        }
+        let [x, z] = [0, 1].map(|axis| self.locate(axis, at[axis]).0 / DISTRICT);
+        self.steepest_near[z * districts(self.count.x as usize) + x]
     }
 
     pub fn is_level(&self) -> bool {

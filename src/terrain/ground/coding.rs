@@ -14,22 +14,37 @@ const SIDE: usize = TILE as usize;
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct CodedPlane(Vec<u8>);
 
-fn predict(values: &[i32; TILE_COLUMNS], index: usize) -> i32 {
-    let back = |steps: usize, is_there: bool| if is_there { values[index - steps] } else { 0 };
-    let (has_left, has_above) = (!index.is_multiple_of(SIDE), index >= SIDE);
-    back(1, has_left)
-        .wrapping_add(back(SIDE, has_above))
-        .wrapping_sub(back(SIDE + 1, has_left && has_above))
+/// The differences along each row of the differences between rows.
+fn misses(values: &[i32; TILE_COLUMNS]) -> [i32; TILE_COLUMNS] {
+    let mut rises = *values;
+    rises[SIDE..].iter_mut().zip(values).for_each(|(own, above)| *own = own.wrapping_sub(*above));
+    let mut misses = rises;
+    misses[1..].iter_mut().zip(&rises).for_each(|(own, left)| *own = own.wrapping_sub(*left));
+    (0..TILE_COLUMNS).step_by(SIDE).for_each(|first| misses[first] = rises[first]);
+    misses
+}
+
+/// Undoes [`misses`].
+fn add_up(misses: &mut [i32; TILE_COLUMNS]) {
+    let mut above = [0_i32; SIDE];
+    for row in misses.as_chunks_mut::<SIDE>().0 {
+        let mut rise = 0_i32;
+        for (own, above) in row.iter().zip(&mut above) {
+            rise = rise.wrapping_add(*own);
+            *above = above.wrapping_add(rise);
+        }
+        *row = above;
+    }
 }
 
 impl CodedPlane {
     pub fn new(values: &[i32; TILE_COLUMNS]) -> Self {
-        let misses: [i32; TILE_COLUMNS] =
-            std::array::from_fn(|it| values[it].wrapping_sub(predict(values, it)));
+        let misses = misses(values);
         let used = misses.iter().rposition(|it| *it != 0).map_or(0, |it| it + 1);
-        let (mut bytes, mut buffer) = (Vec::new(), [0; 5]);
+        // A number takes five bytes at most, and a zero with its count takes three.
+        let (mut bytes, mut length) = ([0; 5 * TILE_COLUMNS], 0);
         let mut put = |number: i32| {
-            bytes.extend_from_slice(postcard::to_slice(&number, &mut buffer).unwrap_or_default());
+            length += postcard::to_slice(&number, &mut bytes[length..]).map_or(0, |it| it.len())
         };
         for run in misses[..used].chunk_by(|a, b| (*a, *b) == (0, 0)) {
             put(run[0]);
@@ -37,7 +52,7 @@ impl CodedPlane {
                 put(run.len() as i32 - 1);
             }
         }
-        Self(bytes)
+        Self(bytes[..length].to_vec())
     }
 
     pub fn is_zero(&self) -> bool {
@@ -61,10 +76,12 @@ impl CodedPlane {
             }
             index += 1;
         }
-        for index in 0..if self.is_zero() { 0 } else { TILE_COLUMNS } {
-            values[index] = values[index].wrapping_add(predict(&values, index));
+        if self.is_zero() {
+            return Ok(values);
         }
-        require(values.iter().all(|it| (-limit..=limit).contains(it)), "a height is out of range")?;
+        add_up(&mut values);
+        let farthest = values.iter().fold(0, |most, it| it.unsigned_abs().max(most));
+        require(farthest <= limit.unsigned_abs(), "a height is out of range")?;
         Ok(values)
     }
 }

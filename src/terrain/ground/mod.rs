@@ -178,7 +178,7 @@ impl Ground {
     }
 
     /// Whether it follows deltas, and so takes no prints and no edits of its own.
-    pub(crate) fn is_mirror(&self) -> bool {
+    pub fn is_mirror(&self) -> bool {
         self.awaited_delta.is_some()
     }
 
@@ -191,11 +191,10 @@ impl Ground {
     ///
     /// A stroke is skipped if a pose of it is not finite, or if it covers over 2²² columns.
     pub fn press(&mut self, strokes: &[Stroke], seconds: f32) {
-        if self.is_mirror() {
-            self.pressing.prints.clear();
-            return self.pressing.prints.resize(strokes.len(), Default::default());
-        }
         let seconds = if seconds.is_finite() && seconds > 1e-6 { seconds } else { 0.0 };
+        if self.is_mirror() {
+            return self.pressing.rehearse(&self.surface, strokes, seconds);
+        }
         let world = (&mut self.surface, &mut self.spray);
         self.pressing.run(world, strokes, seconds, self.max_threads);
         for print in &self.pressing.prints {
@@ -207,7 +206,10 @@ impl Ground {
 
     /// Tells the ground that the solid with this id is gone. The soil on it falls.
     pub fn forget(&mut self, id: u64) {
-        self.pressing.forget(id, &mut self.surface, &mut self.spray);
+        match self.is_mirror() {
+            true => _ = self.pressing.visitors.remove(&id),
+            false => self.pressing.forget(id, &mut self.surface, &mut self.spray),
+        }
     }
 
     /// Lets particles fly, slopes slip, loose soil settle, and old tracks pack and fade.

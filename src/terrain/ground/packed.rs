@@ -23,11 +23,15 @@ pub(crate) struct PackedPlane {
     words: Box<[u64]>,
 }
 
+#[inline(always)]
+fn corner_of(block: usize) -> usize {
+    (block / BLOCKS_A_SIDE * SIDE + block % BLOCKS_A_SIDE) * BLOCK
+}
+
 /// The values of one block, row by row.
 #[inline(always)]
 pub(crate) fn block_of(plane: &[i32; TILE_COLUMNS], block: usize) -> [i32; BLOCK * BLOCK] {
-    let corner = (block / BLOCKS_A_SIDE * SIDE + block % BLOCKS_A_SIDE) * BLOCK;
-    let mut values = [0; BLOCK * BLOCK];
+    let (corner, mut values) = (corner_of(block), [0; BLOCK * BLOCK]);
     for (z, row) in values.chunks_exact_mut(BLOCK).enumerate() {
         row.copy_from_slice(&plane[corner + z * SIDE..][..BLOCK]);
     }
@@ -92,7 +96,26 @@ impl PackedPlane {
 
     pub fn unpack(&self) -> [i32; TILE_COLUMNS] {
         let mut values = [0; TILE_COLUMNS];
-        (0..).step_by(SIDE).zip(values.chunks_mut(SIDE)).for_each(|(at, row)| self.read(at, row));
+        for (index, block) in self.blocks.iter().enumerate() {
+            let (bits, mut words) =
+                (u32::from(block.bits), self.words[usize::from(block.first_word)..].iter());
+            let (mut pending, mut pending_bits) = (0_u128, 0);
+            for row in values[corner_of(index)..].chunks_mut(SIDE).take(BLOCK) {
+                if bits == 0 {
+                    row[..BLOCK].fill(block.least);
+                    continue;
+                }
+                for value in &mut row[..BLOCK] {
+                    if pending_bits < bits {
+                        pending |=
+                            u128::from(words.next().copied().unwrap_or_default()) << pending_bits;
+                        pending_bits += u64::BITS;
+                    }
+                    *value = block.least.wrapping_add((pending as u64 & ((1 << bits) - 1)) as i32);
+                    (pending, pending_bits) = (pending >> bits, pending_bits - bits);
+                }
+            }
+        }
         values
     }
 
@@ -120,6 +143,7 @@ mod tests {
         ) {
             let plane = std::array::from_fn(|index| values[index] >> dropped_bits);
             let packed = PackedPlane::new(&plane);
+            prop_assert_eq!(packed.unpack(), plane);
             for row in (0..TILE_COLUMNS).step_by(SIDE) {
                 let mut read = vec![0; SIDE - start];
                 packed.read(row + start, &mut read);

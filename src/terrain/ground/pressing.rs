@@ -34,7 +34,7 @@ struct Job {
 
 #[derive(Default)]
 pub(crate) struct Pressing {
-    visitors: HashMap<u64, Visitor>,
+    pub(super) visitors: HashMap<u64, Visitor>,
     pub(super) visitors_seen: u32,
     /// Visitors from a save, whose ids are not known yet, and the passes that they have waited.
     orphans: Vec<Visitor>,
@@ -102,6 +102,25 @@ impl Pressing {
             {
                 dismiss(twin, surface, spray);
             }
+        }
+    }
+
+    /// Works out the prints, so that contacts are announced, but leaves the ground as it is.
+    pub fn rehearse(&mut self, surface: &Surface, strokes: &[Stroke], seconds: f32) {
+        self.idle_passes = 0;
+        self.imprints.resize_with(1, Imprint::default);
+        let imprint = &mut self.imprints[0];
+        self.prints.clear();
+        self.prints.resize(strokes.len(), Print::default());
+        for (stroke, print) in strokes.iter().zip(&mut self.prints).filter(|it| it.0.is_sound()) {
+            let footprint =
+                self.visitors.remove(&stroke.id).map(|it| it.footprint).unwrap_or_default();
+            let mut visitor = Visitor { footprint, ..Visitor::new(self.seed, 0, stroke) };
+            imprint.survey(surface, stroke, &mut visitor);
+            imprint.deform(surface, stroke, &mut visitor, seconds);
+            imprint.shed.clear();
+            *print = imprint.print;
+            self.visitors.extend((!visitor.footprint.is_empty()).then_some((stroke.id, visitor)));
         }
     }
 

@@ -79,11 +79,18 @@ impl Surface {
 
     /// How far a ray can go from `point` without crossing. `side` is 1 above ground and −1 below.
     fn clear_run(&self, point: Vec3, direction: Vec3, side: f32) -> f32 {
-        let closing = self.base.steepest * direction.xz().length() - direction.y * side;
-        let run_for = |clearance: f32| clearance / closing.max(1e-12);
+        let (level, district) = (direction.xz().length(), self.base.district_width());
+        let slopes = [self.base.steepest, self.base.steepest_within(point.xz(), district)];
+        let [anywhere, nearby] = slopes.map(|it| (it * level - direction.y * side).max(1e-12));
+        let run_for =
+            |clearance: f32| (clearance / anywhere).max((clearance / nearby).min(district / level));
         let over_base = (point.y - self.base.height(point.xz())) * side;
         let reach = if side > 0.0 { self.tracks.rise } else { -self.tracks.fall };
         let past_all_tracks = run_for(over_base - to_metres(reach));
+
+        if past_all_tracks * level > TILE as f32 * self.cell {
+            return past_all_tracks;
+        }
 
         // Within one tile, only the tracks near it count.
         let tile = tile_of((point.xz() / self.cell).floor().as_ivec2());

@@ -22,13 +22,17 @@ use crate::{
 
 /// Rims and earthworks reach this many tiles past the edge.
 const OVERHANG: i32 = 64;
-const MAX_FOOTPRINT: usize = 1 << 24;
+/// The columns that solids may rest on, and the ticks of soil on them and in the air, in all.
+const MAX_FOOTPRINTS: usize = 1 << 24;
+const MAX_LOOSE_SOIL: i64 = 1 << 30;
 
 /// What must be alike for one ground to take the tracks of another.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(super) struct Layout {
     size: Vec2,
     cell: f32,
+    /// The undisturbed heights at a few places, which tell one landscape from another.
+    landmarks: [f32; 5],
 }
 
 #[derive(Serialize, Deserialize)]
@@ -48,13 +52,23 @@ pub(crate) struct GroundRecord {
 
 impl Layout {
     pub fn of(surface: &Surface) -> Self {
-        Self { size: 2.0 * surface.base.half_size, cell: surface.cell }
+        let places = [(0.03, 0.07), (0.61, -0.23), (-0.47, 0.71), (-0.83, -0.37), (0.29, -0.89)];
+        let landmarks =
+            places.map(|it| surface.base.height(Vec2::from(it) * surface.base.half_size));
+        Self { size: 2.0 * surface.base.half_size, cell: surface.cell, landmarks }
     }
 
     pub fn check(self, surface: &Surface) -> Result<(), SaveError> {
         let text = |it: Self| format!("{} × {} m in cells of {} m", it.size.x, it.size.y, it.cell);
         match Self::of(surface) {
-            own if own == self => Ok(()),
+            own if (own.size, own.cell) == (self.size, self.cell) => {
+                // A closure may round otherwise on another platform.
+                let is_alike =
+                    own.landmarks.iter().zip(self.landmarks).all(|(a, b)| (a - b).abs() < 0.005);
+                is_alike
+                    .then_some(())
+                    .ok_or_else(|| SaveError::Mismatch("its terrain has another shape".to_owned()))
+            }
             own => Err(SaveError::Mismatch(format!(
                 "its terrain is {}, not {}",
                 text(self),
@@ -97,7 +111,8 @@ impl Ground {
     ) -> impl FnOnce() -> Result<GroundRecord, SaveError> + Send + use<> {
         let (tracks, earth) = (self.surface.tracks.snapshot(), self.surface.earth.clone());
         let (layout, particles) = (Layout::of(&self.surface), self.spray.particles.clone());
-        let (visitors, visitors_seen) = (self.pressing.visitors(), self.pressing.visitors_seen);
+        let visitors = if self.is_mirror() { Vec::new() } else { self.pressing.visitors() };
+        let visitors_seen = self.pressing.visitors_seen;
         let Self { gravity, unsettled_time, pressed, awaited_delta, weather, .. } = *self;
         move || {
             let (tracks, earth) = (tracks.record()?, earth.record()?);
@@ -136,11 +151,18 @@ impl Ground {
             visitor.footprint =
                 visitor.footprint.intersect(self.surface.extent(self.surface.cell).grown(64));
         }
+        let (mut columns, mut soil) = (0_usize, 0);
+        visitors.retain(|it| it.sweep.is_sound() && it.coat.is_sound());
         visitors.retain(|it| {
-            it.sweep.is_sound() && it.coat.is_sound() && it.footprint.len() <= MAX_FOOTPRINT
+            (columns, soil) = (columns.saturating_add(it.footprint.len()), soil + it.coat.volume());
+            columns <= MAX_FOOTPRINTS && soil <= MAX_LOOSE_SOIL
         });
         self.pressing = Pressing::with_orphans(self.pressing.seed, record.visitors_seen, visitors);
         particles.retain(Particle::is_sound);
+        particles.retain(|it| {
+            soil += i64::from(it.volume);
+            soil <= MAX_LOOSE_SOIL
+        });
         particles.truncate(MAX_PARTICLES);
         self.spray.particles = particles;
         Ok(self)

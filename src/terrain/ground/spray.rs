@@ -15,7 +15,7 @@ pub(crate) const MAX_PARTICLES: usize = 32_768;
 /// Seconds after which a particle comes down wherever it is, even without gravity.
 const MAX_AGE: f32 = 20.0;
 /// Seconds for which a particle goes by the air that it last felt.
-const FEELING_PERIOD: f32 = 0.125;
+const FEELING_PERIOD: f32 = 0.2;
 /// The most that a save may give to one particle.
 pub(super) const MAX_VOLUME: Ticks = 1 << 28;
 
@@ -88,7 +88,9 @@ impl Spray {
             let step = before.midpoint(particle.velocity) * seconds;
             particle.position += step;
             particle.age += seconds;
-            particle.clearance += step.y - surface.base.steepest * step.xz().length();
+            let run = step.xz().length();
+            particle.clearance +=
+                step.y - surface.base.steepest_within(particle.position.xz(), run) * run;
             if particle.clearance > 0.0 && particle.age < MAX_AGE {
                 return true;
             }

@@ -6,7 +6,7 @@ use bevy::math::IVec2;
 use multiversion::multiversion;
 
 use super::{
-    grid::{Area, TILE, TILE_COLUMNS, Ticks},
+    grid::{Area, TILE_COLUMNS, Ticks},
     packed::{BLOCK, BLOCKS, PackedPlane, block_of},
 };
 
@@ -141,11 +141,7 @@ impl LiveTile {
 
     pub fn restore(&mut self, packed: &PackedTile) {
         for plane in PLANES.into_iter().filter(|it| TileView::Packed(packed).may_have(*it)) {
-            let rows =
-                Arc::make_mut(&mut self.planes)[plane as usize].chunks_exact_mut(TILE as usize);
-            for (z, row) in rows.enumerate() {
-                TileView::Packed(packed).read(plane, z * TILE as usize, row);
-            }
+            Arc::make_mut(&mut self.planes)[plane as usize] = TileView::Packed(packed).plane(plane);
         }
         (self.rise, self.is_earthwork) = (packed.rise, packed.is_earthwork);
         self.has_prints = true;
@@ -247,6 +243,17 @@ impl TileView<'_> {
         }
     }
 
+    /// The whole of one, row by row.
+    pub fn plane(self, plane: Plane) -> [i32; TILE_COLUMNS] {
+        match self {
+            Self::Live(tile) => tile.planes[plane as usize],
+            Self::Packed(tile) if tile.is_faded() && !matches!(plane, Plane::Cover) => {
+                tile.plane(plane).map(|it| tile.faded(it))
+            }
+            Self::Packed(tile) => tile.plane(plane),
+        }
+    }
+
     /// False only if the plane is all zero.
     #[inline(always)]
     pub fn may_have(self, plane: Plane) -> bool {
@@ -258,7 +265,7 @@ impl TileView<'_> {
 
     #[cfg(feature = "physics")]
     pub fn is_changing(self) -> bool {
-        !matches!(self, Self::Packed(tile) if !tile.is_faded())
+        !matches!(self, Self::Packed(tile) if tile.strength == UNFADED)
     }
 
     pub fn rise(self) -> Ticks {

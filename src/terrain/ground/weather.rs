@@ -5,22 +5,36 @@ use bevy::math::{IVec2, Vec3};
 use super::{Ground, grid::Area};
 use crate::terrain::Soil;
 
+/// Particles this many metres apart feel the same air.
+const SAME_AIR: f32 = 0.7;
+
 impl Ground {
     /// Calls `sample` with the places of the particles that need to know the air, in batches of
     /// `N` at most, for it to write the velocities there.
     pub(crate) fn blow_spray<const N: usize>(&mut self, sample: impl Fn(&[Vec3], &mut [Vec3])) {
-        let (particles, mut next) = (&mut self.spray.particles, 0);
-        let (mut indices, [mut places, mut airs]) = ([0; N], [[Vec3::ZERO; N]; 2]);
-        while next < particles.len() {
-            let due = (next..particles.len()).filter(|it| particles[*it].needs_air());
-            let count = indices.iter_mut().zip(due).map(|(slot, index)| *slot = index).count();
-            next = if count < N { particles.len() } else { indices[N - 1] + 1 };
-            places
-                .iter_mut()
-                .zip(&indices[..count])
-                .for_each(|(place, it)| *place = particles[*it].position);
+        let (mut rest, [mut places, mut airs]) =
+            (&mut self.spray.particles[..], [[Vec3::ZERO; N]; 2]);
+        while !rest.is_empty() {
+            // Those that were thrown together fly together, and share a sample.
+            let (mut starts, mut count, mut end) = ([0; N], 0, rest.len());
+            for (index, particle) in rest.iter().enumerate().filter(|it| it.1.needs_air()) {
+                if count > 0
+                    && places[count - 1].distance_squared(particle.position) < SAME_AIR * SAME_AIR
+                {
+                    continue;
+                } else if count == N {
+                    end = index;
+                    break;
+                }
+                (starts[count], places[count], count) = (index, particle.position, count + 1);
+            }
             sample(&places[..count], &mut airs[..count]);
-            indices[..count].iter().zip(airs).for_each(|(it, air)| particles[*it].feel(air));
+            for run in 0..count {
+                let particles =
+                    &mut rest[starts[run]..if run + 1 < count { starts[run + 1] } else { end }];
+                particles.iter_mut().filter(|it| it.needs_air()).for_each(|it| it.feel(airs[run]));
+            }
+            rest = &mut rest[end..];
         }
     }
 

@@ -28,6 +28,8 @@ pub(super) struct Colliders {
     whole: Option<ColliderHandle>,
     /// What its bounds allow for.
     headroom: f32,
+    /// Of the ground that they show, which loading replaces.
+    ground_id: u64,
     footings: HashMap<Entity, Footing>,
 }
 
@@ -75,7 +77,9 @@ pub(super) fn keep_up(
             };
 
         let whole = coupling.colliders.whole.and_then(|it| world.colliders.colliders.get(it));
-        let changed = whole.is_none_or(|it| it.collision_groups() != groups)
+        let ground_id = built.0.read().id;
+        let changed = std::mem::replace(&mut coupling.colliders.ground_id, ground_id) != ground_id
+            || whole.is_none_or(|it| it.collision_groups() != groups)
             || recipe.is_changed()
             || placement.is_changed();
         let headroom = built.0.read().surface.headroom();

@@ -22,7 +22,9 @@ pub(super) fn plugin(app: &mut App) {
         let config = GizmoConfig { enabled: false, depth_bias: -0.01, ..default() };
         app.insert_gizmo_config(TerrainGizmos, config).add_systems(
             PostUpdate,
-            draw.after(TerrainSystems::Draw).in_set(Turn::Ground).before(bevy::gizmos::GizmoMeshSystems),
+            draw.after(TerrainSystems::Draw)
+                .in_set(Turn::Ground)
+                .before(bevy::gizmos::GizmoMeshSystems),
         );
     }
 }

@@ -104,6 +104,8 @@ pub struct SoilResistance {
     /// In world space: against going ahead, and against backing up.
     pub(super) thrusts: [[Thrust; 2]; 2],
     last_pose: Option<Isometry3d>,
+    /// That pose is from a save, and the game may not have put the tool back there.
+    is_resumed: bool,
     fault: Fault,
 }
 

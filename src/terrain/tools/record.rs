@@ -72,7 +72,7 @@ impl ToolState {
     pub fn restore(self, mut tool: EntityWorldMut) {
         tool.get_mut::<SoilResistance>()
             .into_iter()
-            .for_each(|mut it| it.last_pose = self.last_pose);
+            .for_each(|mut it| (it.last_pose, it.is_resumed) = (self.last_pose, true));
         if let Some(mut old) = tool.get_mut::<BucketLoad>() {
             *old = BucketLoad { version: old.version + 1, ..self.load };
         }

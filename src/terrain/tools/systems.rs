@@ -14,6 +14,9 @@ use crate::terrain::{
     placement::Placement,
 };
 
+/// After loading, a tool that seems to be faster than this, in m/s, is somewhere else.
+const FASTEST: f32 = 8.0;
+
 /// A terrain, while tools work on it.
 pub(super) struct Site<'a> {
     pub ground: &'a mut Ground,
@@ -54,8 +57,12 @@ pub(crate) fn work(
         let pose = settings.and(pose_of(transform.affine()));
         state.fault.passes("the blade or bucket", Some(tool), pose.clone().map(drop));
         let last = std::mem::replace(&mut state.last_pose, pose.ok());
+        let is_resumed = std::mem::take(&mut state.is_resumed);
         state.thrusts = default();
         if let Some(pose) = state.last_pose {
+            let last = last.filter(|it| {
+                !is_resumed || it.translation.distance(pose.translation) < FASTEST * seconds
+            });
             let terrain = terrains
                 .iter()
                 .min_by_key(|it| remoteness(&it.1.0.read(), it.2, pose))

@@ -71,7 +71,9 @@ pub fn plugin(app: &mut App) {
     if app.is_plugin_added::<GizmoPlugin>() {
         app.init_gizmo_group::<WindGizmos>().add_systems(
             PostUpdate,
-            draw.after(TransformSystems::Propagate).before(bevy::gizmos::GizmoMeshSystems),
+            draw.after(TransformSystems::Propagate)
+                .after(crate::order::Turn::Links)
+                .before(bevy::gizmos::GizmoMeshSystems),
         );
     }
 }

@@ -97,7 +97,7 @@ fn the_wind_carries_spray() {
 fn filling(world: &mut TestWorld, soil: Soil, weather: impl FnOnce(&mut TestWorld, Entity)) -> f32 {
     let terrain = world.lay(soil);
     let ball = world.mover(0.3, Vec3::Y * 0.31, Vec3::NEG_Y * 0.1);
-    world.run_for(0.7);
+    world.run_until(|world| world.position(ball).y < 0.24);
     world.world_mut().despawn(ball);
     world.run_for(4.0);
     let before = world.height(0.0, 0.0);
@@ -132,6 +132,16 @@ fn snowfall_fills_tracks_at_its_rate_until_nothing_is_left() {
     on.run_for(90.0);
     let left = on.ground(Ground::stats);
     assert_eq!((on.height(0.0, 0.0), left.packed_tiles + left.live_tiles), (0.0, 0));
+}
+
+#[test]
+fn the_lightest_snow_adds_up_too() {
+    let mut world = TestWorld::new(Timestep::Default);
+    world.set_fps(10.0);
+    filling(&mut world, Soil::snow(), |world, terrain| world.insert(terrain, Snowfall::new(2e-6)));
+    let before = world.height(0.0, 0.0);
+    world.run_for(3000.0);
+    assert_within(world.height(0.0, 0.0) - before, 0.006, 0.08, "the filling");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Each link is tried with its plugin, and without.
 
 mod air;
+mod drawing;
 mod hearing;
 mod plants;
 

@@ -77,7 +77,7 @@ fn a_plant_follows_the_ground_and_falls_when_it_is_dug_out() {
     }
     // A rod that starts from a small tilt leans as cosh(t √(3g / 2h)) at first.
     let tilt = |world: &TestWorld, plant| world.get::<Transform>(plant).up().angle_between(Vec3::Y);
-    let height = on.run(move |plants: PlantQuery| plants.bounds(tree)).map_or(9.0, |it| it.max.y);
+    let height = on.run(move |plants: PlantQuery| plants.bounds(tree)).map_or(12.5, |it| it.max.y);
     assert_within(
         tilt(&on, tree),
         0.06 * (1.5 * 9.81 / height).sqrt().cosh(),
@@ -178,6 +178,10 @@ fn a_crushed_plant_recovers_but_wilts_after_three_blows() {
         let dead = condition(&mut world, plant);
         assert!(dead.lean.x > 1.2 && dead.wilt == 1.0, "{dead:?}");
         assert_eq!(news(&world), ["crushed", "crushed", "crushed", "crushed", "wilted"]);
+        world.insert(plant, (Plant::from(Species::Grass).mature(), IgnoresTrampling));
+        run_over(&mut world);
+        let revived = condition(&mut world, plant);
+        assert_eq!((revived.lean, revived.harm, revived.wilt), (Vec2::ZERO, 0.0, 0.0));
     }
 }
 
@@ -231,7 +235,6 @@ fn each_species_is_as_tall_as_its_view_says() {
         let plant = sow(&mut world, Plant::from(species).mature(), Vec3::ZERO);
         world.run_until(|world| world.run(move |plants: PlantQuery| plants.is_ready(plant)));
         let height = world.run(move |plants: PlantQuery| plants.bounds(plant).unwrap().max.y);
-        println!("{} {height}", species.name());
-        assert_within(stature, height, 9.2, species.name());
+        assert_within(stature, height, 0.1, species.name());
     }
 }

@@ -173,6 +173,18 @@ fn a_client_carries_its_bodies_and_drops_them_into_the_servers_pit() {
         "{}",
         client.position(block)
     );
+    client.take_contacts();
+    let foot = client.spawn((
+        Imprinter::default(),
+        Collider::ball(0.1),
+        Transform::from_xyz(5.0, 0.2, 0.0),
+    ));
+    client.each_frame(0.2, |world, done| {
+        world.insert(foot, Transform::from_xyz(5.0, 0.2 - 0.16 * done, 0.0))
+    });
+    let footfalls =
+        client.take_contacts().iter().filter(|it| it.kind == ContactKind::Footfall).count();
+    assert_eq!((footfalls, client.height(5.0, 0.0)), (1, 0.0));
     server.dig(Plot::disc(Vec2::ZERO, 1.5), 0.6).unwrap();
     apply(&mut client, feed.delta(&server).unwrap().unwrap());
     client.run_for(3.0);

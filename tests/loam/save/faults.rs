@@ -11,6 +11,7 @@ use bevy_loam::{prelude::*, save::SaveError};
 use proptest::{prelude::*, test_runner::TestRunner};
 
 use super::{
+    keep,
     level::{Level, TERRAIN_SIZE},
     load, save,
 };
@@ -59,17 +60,22 @@ fn a_bad_file_gives_a_clear_error_and_changes_nothing() {
     refuses(LoadWorld::from_bytes([&good[..], b"\n"].concat()), "corrupted");
     refuses(LoadWorld::from_bytes(sealed(b"LOAM", 1 << 30, &[])), "too large");
     refuses(LoadWorld::from_bytes(sealed(b"LOAM", 3, &[0xff; 3])), "not in the format");
+    refuses(LoadWorld::from_bytes(sealed(b"LOAM", 1 << 28, &[0; 99])), "too long for the file");
     refuses(LoadWorld::from_file("no such file.loam"), "No such file");
 }
 
 #[test]
 fn a_save_of_another_level_is_refused() {
-    for (name, size, words) in [
-        ("moor", TERRAIN_SIZE, "no terrain \"field\""),
-        ("field", 30.0, "24 × 24 m in cells of 0.02 m, not 30 × 30 m"),
+    for (name, size, height, words) in [
+        ("field", TERRAIN_SIZE, 0.5, "another shape"),
+        ("moor", TERRAIN_SIZE, 0.0, "no terrain \"field\""),
+        ("field", 30.0, 0.0, "24 × 24 m in cells of 0.02 m, not 30 × 30 m"),
     ] {
         let mut world = TestWorld::new(Timestep::Default);
-        world.spawn((Name::new(name), Terrain::flat(Vec2::splat(size)).with_cell_size(0.02)));
+        world.spawn((
+            Name::new(name),
+            Terrain::from_fn(Vec2::splat(size), move |_| height).with_cell_size(0.02),
+        ));
         let plant = world.spawn(Plant::from(Species::Grass));
         let error = load(&mut world, LoadWorld::from_file(FIXTURE)).unwrap_err();
         assert!(
@@ -131,8 +137,9 @@ fn a_process_that_is_killed_while_saving_leaves_a_whole_file() {
         (state >> 56) as u8
     }));
     if let Some(path) = std::env::var_os(TARGET) {
+        keep(&mut world, noise);
         for _ in 0..1000 {
-            save(&mut world, SaveWorld::to_file(&path).with_extra(noise.clone())).unwrap();
+            save(&mut world, SaveWorld::to_file(&path)).unwrap();
             println!("saved");
         }
         return;

@@ -18,13 +18,13 @@ struct Answer(Option<Outcome>);
 /// Runs frames with the clock stopped until a request has been answered.
 fn ask(app: &mut App, request: impl FnOnce(&mut World)) -> Outcome {
     if !app.world().contains_resource::<Answer>() {
-        let take = |result: &mut Outcome| Some(std::mem::replace(result, Ok(Vec::new())));
         app.init_resource::<Answer>()
             .add_observer(move |mut it: On<WorldSaved>, mut answer: ResMut<Answer>| {
-                answer.0 = take(&mut it.result)
+                answer.0 = Some(std::mem::replace(&mut it.result, Ok(default())));
             })
             .add_observer(move |mut it: On<WorldLoaded>, mut answer: ResMut<Answer>| {
-                answer.0 = take(&mut it.result)
+                let extra = std::mem::replace(&mut it.result, Ok(default()));
+                answer.0 = Some(extra.map(|mut it| it.remove("game").unwrap_or_default()));
             });
     }
     app.world_mut().resource_mut::<Time<Virtual>>().pause();
@@ -43,6 +43,13 @@ fn ask(app: &mut App, request: impl FnOnce(&mut World)) -> Outcome {
 
 pub fn save(app: &mut App, request: SaveWorld) -> Outcome {
     ask(app, |world| world.trigger(request))
+}
+
+/// Puts `bytes` in every save from now on, for [`load`] to return.
+fn keep(app: &mut App, bytes: Vec<u8>) {
+    app.add_observer(move |mut it: On<WorldSaving>| {
+        _ = it.extra.insert("game".into(), bytes.clone())
+    });
 }
 
 pub fn load(app: &mut App, request: LoadWorld) -> Outcome {

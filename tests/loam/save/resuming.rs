@@ -9,6 +9,7 @@ use bevy_loam::{
 };
 
 use super::{
+    keep,
     level::{Level, PIT},
     load, save,
 };
@@ -31,7 +32,8 @@ fn six_hundred_steps_after_loading_are_those_without_the_save() {
         "{stats:?}"
     );
     assert!(level.get::<BucketLoad>(level.actors[4]).volume() > 0.05);
-    let bytes = save(&mut level, SaveWorld::to_bytes().with_extra(*b"score: 7")).unwrap();
+    keep(&mut level, b"score: 7".into());
+    let bytes = save(&mut level, SaveWorld::to_bytes()).unwrap();
     println!("{} bytes for {} in memory", bytes.len(), stats.track_bytes + stats.earthwork_bytes);
     level.play(600);
     assert_eq!(level.state(), expected, "saving changed the world");
@@ -130,15 +132,53 @@ fn plants_come_back_and_newer_ones_go_unless_they_are_unsaved() {
     assert_eq!(shape(&mut level, flower), thirsty);
 }
 
+#[test]
+fn a_potted_plant_that_was_moved_is_put_back_and_one_that_went_is_still_potted() {
+    let mut world = TestWorld::flat(Timestep::Default, Soil::sand());
+    let [moved, lost] = [Species::Fern, Species::Grass]
+        .map(|it| world.spawn((Plant::from(it), Potted, Transform::from_xyz(1.0, 2.0, 3.0))));
+    let bytes = save(&mut world, SaveWorld::to_bytes()).unwrap();
+    world.insert(moved, Transform::from_xyz(5.0, 5.0, 5.0));
+    world.world_mut().despawn(lost);
+    load(&mut world, LoadWorld::from_bytes(bytes)).unwrap();
+    world.run_for(0.1);
+    assert_eq!(world.position(moved), vec3(1.0, 2.0, 3.0));
+    let places = world.run(|all: Query<&Transform, With<Plant>>| {
+        Vec::from_iter(all.iter().map(|it| it.translation))
+    });
+    assert_eq!(places, [vec3(1.0, 2.0, 3.0); 2]);
+}
+
+#[test]
+fn a_blade_that_is_not_put_back_cuts_nothing_on_loading() {
+    let mut world = TestWorld::flat(Timestep::Default, Soil::loam());
+    let blade = world.spawn((Blade::new(1.0, 0.5), Transform::from_xyz(0.0, -0.1, 0.0)));
+    world.run_for(0.1);
+    let bytes = save(&mut world, SaveWorld::to_bytes()).unwrap();
+    world.each_frame(1.0, |world, done| {
+        world.insert(blade, Transform::from_xyz(0.0, -0.1, -2.0 * done))
+    });
+    assert!(world.height(0.0, -1.0) < -0.05);
+    load(&mut world, LoadWorld::from_bytes(bytes)).unwrap();
+    world.run_for(0.1);
+    assert_eq!(world.height(0.0, -1.0), 0.0);
+}
+
+#[test]
+fn a_save_that_is_under_way_is_finished_when_the_app_exits() {
+    let (mut level, folder) = (Level::at(0, 0), tempfile::tempdir().unwrap());
+    level.play(100);
+    let path = folder.path().join("last.loam");
+    level.world_mut().trigger(SaveWorld::to_file(&path));
+    level.world_mut().write_message(AppExit::Success);
+    level.update();
+    load(&mut Level::at(0, 0), LoadWorld::from_bytes(std::fs::read(path).unwrap())).unwrap();
+}
+
 /// The fixture is `Level` at step 300, as the first release wrote it. It must never be made anew.
 #[test]
 fn a_file_of_version_one_opens() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/version-1.loam");
-    if std::env::var_os("MAKE_FIXTURE").is_some() {
-        let mut level = Level::at(0, 0);
-        level.play(300);
-        save(&mut level, SaveWorld::to_file(&path).with_extra(*b"the game's own")).unwrap();
-    }
     assert_eq!(std::fs::read(&path).unwrap()[..6], *b"LOAM\x01\0");
     let mut level = Level::at(300, 0);
     assert_eq!(load(&mut level, LoadWorld::from_file(path)).unwrap(), b"the game's own");

@@ -91,12 +91,10 @@ impl Tracks {
     }
 
     fn pack_still_tiles(&mut self) {
-        let crowded = self.live.len() * size_of::<Planes>() > self.budget / 2;
-        let (wait, mut allowance) = if crowded {
-            (2, usize::MAX)
-        } else {
-            (PASSES_BEFORE_PACKING, PACKINGS_A_PASS + self.live.len() / 30)
-        };
+        // Live tiles may take half of the budget. Only the excess is packed early, as all would make a slow frame.
+        let excess = self.live.len().saturating_sub(self.budget / 2 / size_of::<Planes>());
+        let wait = if excess > 0 { 2 } else { PASSES_BEFORE_PACKING };
+        let mut allowance = PACKINGS_A_PASS + excess.max(self.live.len() / 30);
         let mut index = 0;
         while allowance > 0
             && let Some(tile) = self.live.get(index)

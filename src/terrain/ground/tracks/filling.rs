@@ -13,6 +13,8 @@ use crate::terrain::ground::{
     tile::{Plane, TileView},
 };
 
+/// A tile waits until it is owed this many ticks, so that little is lost to rounding.
+const LEAST_STEP: i32 = 16;
 const TILES_A_PASS: usize = 12;
 /// A tile is filled no more often than once in this many passes, as each time it must be drawn anew.
 const LEAST_WAIT: u64 = 120;
@@ -42,8 +44,12 @@ impl Tracks {
                 continue;
             }
             let seconds = waited.min(LONGEST_WAIT) as f32 * SETTLING_PERIOD;
-            let (tile, depth) =
-                (Arc::make_mut(tile), to_ticks((rate_at(packing.at) * seconds).min(100.0)));
+            let metres = (rate_at(packing.at) * seconds).min(100.0);
+            let depth = to_ticks(metres);
+            if metres > 0.0 && depth < LEAST_STEP && waited < LONGEST_WAIT {
+                continue;
+            }
+            let tile = Arc::make_mut(tile);
             (tile.filled, tile.filled_at) = (tile.filled + depth.max(0), self.passes);
             if tile.filled >= tile.relief {
                 self.remove(packing.at);

@@ -243,8 +243,6 @@ impl Tracks {
 
     /// One plane of a tile, row by row.
     pub fn plane(&self, plane: Plane, at: IVec2) -> [i32; TILE_COLUMNS] {
-        let mut values = [0; TILE_COLUMNS];
-        self.read(Area::of_tile(at), [(plane, &mut values)]);
-        values
+        self.tile(at).map_or([0; TILE_COLUMNS], |it| it.plane(plane))
     }
 }

@@ -1,59 +1,8 @@
-//! The plugins' systems have one order, and each plugin works without the others.
+//! Each plugin works without the others.
 
-use bevy::{app::Plugins, ecs::schedule::ScheduleLabel, prelude::*};
+use bevy::{app::Plugins, prelude::*};
 use bevy_loam::{links::*, prelude::*};
 use bevy_rapier3d::prelude::*;
-
-use crate::world::{TIMESTEPS, TestWorld};
-
-/// The pairs of our systems that touch the same data in no set order.
-pub fn ambiguities(app: &mut App) -> Vec<String> {
-    let labels = Vec::from_iter(app.world().resource::<Schedules>().iter().map(|it| it.1.label()));
-    let (mut found, mut ours) = (Vec::new(), 0);
-    for label in labels {
-        app.world_mut().schedule_scope(label.intern(), |world, schedule| {
-            schedule.initialize(world).unwrap();
-            let systems = Vec::from_iter(
-                schedule.systems().unwrap().map(|(key, it)| (key, it.name().to_string())),
-            );
-            let name = |key| {
-                systems
-                    .iter()
-                    .find(|it| it.0 == key)
-                    .map(|it| &it.1)
-                    .filter(|it| it.starts_with("bevy_loam"))
-            };
-            ours += systems.iter().filter(|it| name(it.0).is_some()).count();
-            for (first, second, data) in schedule.graph().conflicting_systems().iter() {
-                let data =
-                    Vec::from_iter(data.iter().map(|it| {
-                        world.components().get_name(*it).unwrap().shortname().to_string()
-                    }));
-                found.extend(
-                    name(*first)
-                        .zip(name(*second))
-                        .map(|(a, b)| format!("{label:?}: {a} and {b} on {data:?}")),
-                );
-            }
-        });
-    }
-    assert!(ours > 50, "only {ours} systems were recognised");
-    found
-}
-
-#[test]
-fn no_two_of_our_systems_are_ambiguous() {
-    for timestep in TIMESTEPS {
-        let found = ambiguities(&mut TestWorld::new(timestep));
-        assert!(found.is_empty(), "{}", found.join("\n"));
-    }
-}
-
-#[test]
-fn nor_are_they_when_they_draw() {
-    let found = ambiguities(&mut crate::offscreen::drawing_world());
-    assert!(found.is_empty(), "{}", found.join("\n"));
-}
 
 /// Runs a scene that has something for every plugin, and saves and loads it.
 fn alone<M>(plugins: impl Plugins<M>) -> App {
