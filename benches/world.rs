@@ -51,8 +51,8 @@ fn saving() {
         ));
         world
             .init_resource::<Answer>()
-            .add_observer(|it: On<WorldSaved>, mut answer: ResMut<Answer>| {
-                answer.0 = it.result.as_ref().ok().cloned()
+            .add_observer(|mut it: On<WorldSaved>, mut answer: ResMut<Answer>| {
+                answer.0 = it.result.as_mut().ok().map(std::mem::take)
             })
             .add_observer(|it: On<WorldLoaded>, mut answer: ResMut<Answer>| {
                 answer.0 = it.result.as_ref().ok().map(|_| Vec::new())

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Remakes the pictures in docs/images. Needs ImageMagick.
+# Remakes the pictures in docs/images, or with `hero` only the README's first two. Needs ImageMagick.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
@@ -18,7 +18,15 @@ sheet() { # name, shots
   (cd "$scratch" && montage "${@:2}" -tile 2x -geometry 800x450+2+2 -quality 88 jpg:-) >"docs/images/$1.jpg"
 }
 
-single biker biker --seconds 6
+hero() {
+  shoot hero biker --seconds 5.3 --view 4 --height 1440
+  convert "$scratch/hero.png" -resize 1600x -quality 90 docs/images/biker.jpg
+  shoot film biker --seconds 3.6 --view 4 --height 450 --frames 56
+  convert -delay 5 "$scratch"/film.*.png -loop 0 -quality 70 docs/images/biker.webp
+}
+
+hero
+[ "${1-}" != hero ] || exit 0
 
 shoot sand biker --seconds 4 --view 1
 shoot mud biker --seconds 9 --view 1

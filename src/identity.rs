@@ -29,6 +29,12 @@ impl Default for Serial {
     }
 }
 
+impl Serial {
+    pub fn number(&self) -> u64 {
+        self.0
+    }
+}
+
 impl Clone for Serial {
     fn clone(&self) -> Self {
         Self::default()

@@ -55,7 +55,7 @@ pub fn rest() {
     println!("  1,000 sleeping bodies: {:.3} ms a step", percentile(&mut times, 50));
 }
 
-/// The `biker` example for a minute, which is about three laps over all three soils.
+/// The `biker` example for a minute, which is about three laps over all four soils.
 pub fn eight_bikes() {
     let mut world = race::world();
     let (mut own, mut whole) = (Vec::new(), Vec::new());

@@ -100,7 +100,7 @@ pub fn spawn(mut commands: Commands, course: Res<Course>) {
     sand.imprint.outside_slope = 0.62;
     (sand.spray.adhesion, sand.spray.particle_volume, sand.spray.decay_time) =
         (0.0008, 3.2e-6, 0.0035);
-    (sand.spray.drag, sand.air.dust) = (4.5, 0.7);
+    sand.spray.drag = 4.5;
     // Clay after rain.
     mud.strength.frictional_modulus *= 0.4;
     (snow.depth, snow.spray.adhesion, snow.spray.particle_volume) = (0.07, 0.001, 3.8e-6);

@@ -44,6 +44,8 @@ fn main() -> AppExit {
     app.insert_resource(course::Course::new(options.seed))
         .insert_resource(camera::View(options.view))
         .add_plugins((race::plugin, scenery::plugin, sounds::plugin, saving::plugin))
+        .init_resource::<camera::Smoothed>()
+        .add_observer(camera::jump)
         .add_systems(Startup, camera::spawn)
         .add_systems(
             PostUpdate,

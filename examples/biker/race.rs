@@ -102,6 +102,15 @@ impl Pits<'_, '_> {
             Transform::from_translation(front.midpoint(rear)).looking_to(front - rear, Vec3::Y);
         let paint = PAINTS[racer.0].into();
         let (frame, bike) = Bike::spawn(&mut self.commands, place, speed, bike::groups(racer.0));
+        for (part, name) in bike.parts(frame).into_iter().zip([
+            "frame",
+            "fork",
+            "swingarm",
+            "front wheel",
+            "rear wheel",
+        ]) {
+            self.commands.entity(part).insert(Name::new(format!("Bike {}: {name}", racer.0)));
+        }
         bodywork::dress(&mut self.commands, &mut self.workshop, (frame, bike), paint);
         let figure =
             Figure::spawn_with(&mut self.commands, &rider::stance(place, speed), |entity, limb| {

@@ -125,10 +125,7 @@ fn spawn_weather(mut commands: Commands) {
     commands.spawn((Name::new("The wind"), Wind::beaufort(3.2).toward(vec3(0.1, 0.0, -1.0))));
     commands.spawn((
         DirectionalLight::default(),
-        Transform::default().looking_to(
-            super::camera::tmp("SUN").map_or(vec3(-0.85, -0.23, 0.75), |it| Vec3::from_slice(&it)),
-            Vec3::Y,
-        ),
+        Transform::default().looking_to(vec3(-0.95, -0.165, 0.5), Vec3::Y),
     ));
 }
 

@@ -18,7 +18,7 @@ use bevy::{
     window::ExitCondition,
     winit::WinitPlugin,
 };
-use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui, input::EguiWantsInput};
+use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, egui};
 use bevy_loam::{
     editor::{EditorPanel, LoamEditor},
     prelude::*,
@@ -158,14 +158,14 @@ pub fn app(name: &'static str, controls: &'static [(&str, &str)]) -> App {
 /// Adds the editor, open at `panel`, for the E key to show and hide.
 #[allow(dead_code, reason = "not every example has it")]
 pub fn editor(app: &mut App, panel: EditorPanel) {
-    let toggle = |keys: Res<ButtonInput<KeyCode>>,
-                  egui: Res<EguiWantsInput>,
-                  mut editor: ResMut<LoamEditor>| {
-        editor.open ^= keys.just_pressed(KeyCode::KeyE) && !egui.wants_keyboard_input();
+    let toggle = |keys: Res<ButtonInput<KeyCode>>, mut editor: ResMut<LoamEditor>| {
+        editor.open ^= keys.just_pressed(KeyCode::KeyE);
     };
     if !app.world().resource::<Options>().headless {
         app.add_plugins(LoamEditorPlugin).add_systems(Update, toggle);
         app.world_mut().resource_mut::<LoamEditor>().panel = panel;
+        // What is typed in a panel must not steer the scene.
+        app.world_mut().resource_mut::<EguiGlobalSettings>().enable_absorb_bevy_input_system = true;
     }
 }
 

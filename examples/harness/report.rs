@@ -89,13 +89,6 @@ fn record(diagnostics: Res<DiagnosticsStore>, time: Res<Time>, mut history: ResM
         total += latest.filter(|_| is_cost).unwrap_or_default();
     }
     history.totals.push(total);
-    if std::env::var_os("TRACE").is_some() {
-        eprintln!(
-            "T {} {:?}",
-            time.elapsed_secs(),
-            history.values.iter().map(|it| it.last().copied().unwrap_or(0.0)).collect::<Vec<_>>()
-        );
-    }
     if time.elapsed_secs() + 0.1 >= 60.0 * (history.memory.len() + 1) as f32 {
         history.memory.push(resident_megabytes());
     }

@@ -52,7 +52,7 @@ impl Costs {
         widgets::plot("costs")
             .width(ui.available_width())
             .height(if is_all { 150.0 } else { 56.0 })
-            .show_axes([false, true])
+            .show_axes([false, is_all])
             .show_grid([false, true])
             .show_x(false)
             .include_x(FRAMES as f64)
@@ -66,12 +66,17 @@ impl Costs {
                     plot.line(Line::new(*name, Vec::from_iter(points)).color(*color));
                 }
             });
-        if !is_all {
-            return;
-        }
         let mean = |index: usize| {
             self.0.iter().map(|it| it[index]).sum::<f64>() / self.0.len().max(1) as f64
         };
+        if let Some((index, _)) = shown().next().filter(|_| !is_all) {
+            let most = self.0.iter().map(|it| it[index]).fold(0.0, f64::max);
+            ui.small(format!(
+                "The last {FRAMES} frames: {:.2} ms each, and {most:.2} ms at most",
+                mean(index)
+            ));
+            return;
+        }
         egui::Grid::new("legend").min_col_width(60.0).show(ui, |ui| {
             for (index, (name, _, color)) in shown() {
                 ui.colored_label(*color, *name);

@@ -15,6 +15,7 @@ use crate::skin::{
 pub(super) struct Panel<'w, 's> {
     commands: Commands<'w, 's>,
     skins: Query<'w, 's, (NameOrEntity, &'static mut Skin, Has<SkinMaps>)>,
+    shown: Query<'w, 's, &'static InheritedVisibility>,
     _assets: Res<'w, Assets<Skin>>,
     diagnostics: Res<'w, DiagnosticsStore>,
     gizmos: Option<ResMut<'w, GizmoConfigStore>>,
@@ -31,7 +32,7 @@ impl Panel<'_, '_> {
         widgets::gizmo_switch::<SkinGizmos>(ui, &mut self.gizmos, "Draw the directions");
         ui.separator();
         let mut all: Vec<_> = self.skins.iter().map(|it| (it.0.entity, it.0.to_string())).collect();
-        all.sort_by_key(|it| it.0.index_u32());
+        all.sort_by_key(|it| (self.shown.get(it.0).is_ok_and(|it| !it.get()), it.0.index_u32()));
         let chosen = widgets::choose(ui, "skin", &mut self.chosen, &all);
         let Some((name, skin, mut has_maps)) = chosen.and_then(|it| self.skins.get_mut(it).ok())
         else {

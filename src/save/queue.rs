@@ -36,8 +36,8 @@ pub fn ask_to_save(request: On<SaveWorld>, mut queue: ResMut<Queue>) {
     queue.0.push_back(Job::Save(request.clone()));
 }
 
-pub fn ask_to_load(request: On<LoadWorld>, mut queue: ResMut<Queue>) {
-    queue.0.push_back(Job::Load(request.0.clone()));
+pub fn ask_to_load(mut request: On<LoadWorld>, mut queue: ResMut<Queue>) {
+    queue.0.push_back(Job::Load(std::mem::replace(&mut request.0, Origin::Bytes(Vec::new()))));
 }
 
 pub fn has_work(queue: Res<Queue>) -> bool {

@@ -11,6 +11,8 @@ use crate::{order::Reporting, stopwatch::Stopwatch};
 pub struct SkinDiagnostics;
 
 impl SkinDiagnostics {
+    /// Milliseconds spent ordering skins and putting them on.
+    pub const DRAWING_TIME: DiagnosticPath = DiagnosticPath::const_new("loam/skin/drawing_time");
     /// Milliseconds that the skins which were finished in this frame took, on other threads.
     pub const BACKGROUND_TIME: DiagnosticPath =
         DiagnosticPath::const_new("loam/skin/background_time");
@@ -20,11 +22,13 @@ impl SkinDiagnostics {
     pub const WAITING: DiagnosticPath = DiagnosticPath::const_new("loam/skin/waiting");
 
     /// Every path above.
-    pub const ALL: &[DiagnosticPath] = &[Self::BACKGROUND_TIME, Self::CELLS, Self::WAITING];
+    pub const ALL: &[DiagnosticPath] =
+        &[Self::DRAWING_TIME, Self::BACKGROUND_TIME, Self::CELLS, Self::WAITING];
 }
 
 #[derive(Resource, Default)]
 pub struct Tally {
+    pub drawing: Stopwatch,
     pub background: Stopwatch,
     pub cells: usize,
     pub waiting: usize,
@@ -38,7 +42,12 @@ pub fn plugin(app: &mut App) {
 }
 
 fn report(mut diagnostics: Diagnostics, tally: Res<Tally>) {
-    let values = [tally.background.take_milliseconds(), tally.cells as f64, tally.waiting as f64];
+    let values = [
+        tally.drawing.take_milliseconds(),
+        tally.background.take_milliseconds(),
+        tally.cells as f64,
+        tally.waiting as f64,
+    ];
     SkinDiagnostics::ALL
         .iter()
         .zip(values)

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bevy::{
     ecs::{entity::EntityHashSet, entity_disabling::Disabled},
+    platform::time::Instant,
     prelude::*,
 };
 
@@ -59,6 +60,7 @@ pub fn apply(
     (disturbed, mut lost_maps): (Query<Entity, Disturbed>, RemovedComponents<SkinMaps>),
     (mut mesh_events, server): (MessageReader<AssetEvent<Mesh>>, Res<AssetServer>),
 ) {
+    let started = Instant::now();
     let edited = Vec::from_iter(mesh_events.read().filter_map(|it| match it {
         AssetEvent::Modified { id } => Some(*id),
         _ => None,
@@ -102,4 +104,5 @@ pub fn apply(
         worn.is_awaited || !order.is_for(wish)
     });
     tally.waiting = waiting.len();
+    tally.drawing.add_nanoseconds(started.elapsed().as_nanos() as u64);
 }

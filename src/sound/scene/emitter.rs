@@ -4,6 +4,7 @@ use bevy::prelude::*;
 
 use super::places::Places;
 use crate::{
+    identity::Serial,
     setting::{Fault, InvalidSetting},
     sound::{
         Prototype, SoundPattern,
@@ -81,6 +82,7 @@ pub struct SoundFinished {
 
 /// It goes on counting the time while it has no voice, so that a recording keeps its place.
 #[derive(Component, Default)]
+#[require(Serial)]
 pub struct Playing {
     take: Option<Take>,
     last_place: Option<(f64, Vec3)>,
@@ -113,16 +115,21 @@ type Recordings<'w> = Option<Res<'w, Assets<bevy_kira_audio::AudioSource>>>;
 #[cfg(not(feature = "audio"))]
 type Recordings<'w> = ();
 
-pub fn play(
+pub(crate) fn play(
     mut commands: Commands,
-    mut emitters: Query<(Entity, &SoundEmitter, &mut Playing)>,
+    mut emitters: Query<(Entity, &Serial, &SoundEmitter, &mut Playing)>,
+    mut oldest_first: Local<Vec<(u64, Entity)>>,
     (places, _recordings): (Places, Recordings),
     mut stage: ResMut<Stage>,
     mut held: Local<[Vec<VoiceId>; 2]>,
 ) {
     let ([before, held], now) = (&mut *held, stage.now());
     std::mem::swap(before, held);
-    for (entity, emitter, playing) in &mut emitters {
+    // Voices are seeded in the order in which they start, and a query's changes with unrelated components.
+    oldest_first.extend(emitters.iter().map(|it| (it.1.number(), it.0)));
+    oldest_first.sort_unstable();
+    for (_, entity) in oldest_first.drain(..) {
+        let Ok((_, _, emitter, playing)) = emitters.get_mut(entity) else { continue };
         let Playing { take, last_place, fault } = playing.into_inner();
         take.take_if(|it| !it.asked.is(&emitter.prototype));
         #[cfg(feature = "audio")]

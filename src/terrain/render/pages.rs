@@ -23,6 +23,8 @@ const PADDED: u32 = (TEXELS + 2 * BORDER) as u32;
 const COARSEST: u32 = TILE.ilog2();
 /// A page that no node has used for this many selections is dropped.
 const KEPT_FOR: u64 = 20;
+/// While more tiles than this are changing, each is copied only in every fourth frame.
+const MANY_TILES: usize = 96;
 
 /// Offset and pressed depth in metres, as the bits of two `f16`s.
 type Texel = [u16; 2];
@@ -80,7 +82,9 @@ pub(super) struct Pages {
     pub wants_slots: bool,
     /// Of the tracks that they show.
     revision: u64,
+    /// Those that wait to be copied, and which quarter of them is next.
     changed_tiles: Vec<IVec2>,
+    turn: i32,
     shrinking: Shrinking,
 }
 
@@ -118,15 +122,24 @@ impl Pages {
 
     /// Copies the tiles that have changed into the pages that show them.
     pub fn refresh(&mut self, tracks: &Tracks, atlas: &mut Atlas) {
-        self.changed_tiles.clear();
         let shown = std::mem::replace(&mut self.revision, tracks.revision());
         if self.pages.is_empty() {
-            return;
+            return self.changed_tiles.clear();
         } else if !tracks.changed_since(shown, &mut self.changed_tiles) {
             self.wants_slots = true;
             return self.release(atlas, false);
         }
-        for &tile in &self.changed_tiles {
+        self.changed_tiles.sort_unstable_by_key(|it| it.to_array());
+        self.changed_tiles.dedup();
+        let (is_busy, turn) = (self.changed_tiles.len() > MANY_TILES, self.turn);
+        self.turn = (turn + 1) % 4;
+        // Neighbours take their turn together, so that few pages are sent. What a body stands on never waits.
+        let is_due = |tile: &mut IVec2| {
+            !is_busy
+                || (tile.x >> 3 & 1) + 2 * (tile.y >> 3 & 1) == turn
+                || tracks.tile(*tile).is_some_and(|it| it.may_have(Plane::Cover))
+        };
+        for tile in self.changed_tiles.extract_if(.., is_due) {
             let shrunk = self.shrinking.start(tile);
             for level in 0..=COARSEST {
                 let reach = tile_texels(tile, level).grown(BORDER);
