@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Remakes the pictures in docs/images, or with `hero` only the README's first two. Needs ImageMagick.
+# Remakes the pictures in docs/images, or with `hero` only the README's first two. Needs ImageMagick
+# and img2webp.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
@@ -22,15 +23,16 @@ hero() {
   shoot hero biker --seconds 5.3 --view 4 --height 1440
   convert "$scratch/hero.png" -resize 1600x -quality 90 docs/images/biker.jpg
   shoot film biker --seconds 3.6 --view 4 --height 450 --frames 56
-  convert -delay 5 "$scratch"/film.*.png -loop 0 -quality 70 docs/images/biker.webp
+  # Every frame is a key frame, or the sky keeps blocks of the ones before.
+  img2webp -kmin 0 -kmax 1 -lossy -q 72 -d 50 "$scratch"/film.*.png -o docs/images/biker.webp
 }
 
 hero
 [ "${1-}" != hero ] || exit 0
 
 shoot sand biker --seconds 4 --view 1
-shoot mud biker --seconds 9 --view 1
-shoot snow biker --seconds 15 --view 2
+shoot mud biker --seconds 10 --view 1
+shoot snow biker --seconds 16 --view 2
 shoot air biker --seconds 27 --view 3
 sheet tracks sand.png mud.png snow.png air.png
 

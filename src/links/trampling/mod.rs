@@ -53,6 +53,7 @@ impl Plugin for TramplingPlugin {
 /// A plant, as a body meets it.
 struct Stem {
     root: Vec3,
+    #[cfg_attr(not(feature = "physics"), expect(dead_code))]
     height: f32,
     spread: f32,
 }
