@@ -22,9 +22,10 @@ sheet() { # name, shots
 hero() {
   shoot hero biker --seconds 5.3 --view 4 --height 1440
   convert "$scratch/hero.png" -resize 1600x -quality 90 docs/images/biker.jpg
-  shoot film biker --seconds 3.6 --view 4 --height 450 --frames 56
+  shoot film biker --seconds 3.6 --view 4 --height 450 --frames 44
+  mogrify -resize 560x "$scratch"/film.*.png
   # Every frame is a key frame, or the sky keeps blocks of the ones before.
-  img2webp -kmin 0 -kmax 1 -lossy -q 72 -d 50 "$scratch"/film.*.png -o docs/images/biker.webp
+  img2webp -kmin 0 -kmax 1 -lossy -q 58 -d 50 "$scratch"/film.*.png -o docs/images/biker.webp
 }
 
 hero
