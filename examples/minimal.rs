@@ -1,4 +1,4 @@
-//! The README's snippet: a ball rolls through sand.
+//! The README's snippet: a marble ball rolls through sand, past a bush, smoke and a scaly egg.
 
 mod harness;
 
@@ -11,14 +11,10 @@ fn main() -> AppExit {
     harness::app("minimal", &[("Alt+F4", "Quit")]).add_systems(Startup, setup).run()
 }
 
-fn setup(
-    mut commands: Commands,
-    mut meshes: ResMut<Assets<Mesh>>,
-    mut materials: ResMut<Assets<StandardMaterial>>,
-) {
+fn setup(mut commands: Commands, mut meshes: ResMut<Assets<Mesh>>) {
     commands.spawn((Terrain::flat(Vec2::splat(100.0)), Soil::sand()));
 
-    // No extra component: every Rapier body dents the ground and is carried by it.
+    // No extra component: every Rapier body dents the ground, is carried by it, and is heard.
     commands.spawn((
         RigidBody::Dynamic,
         Collider::ball(0.2),
@@ -26,16 +22,18 @@ fn setup(
         Velocity::linear(Vec3::X * 3.4),
         Transform::from_xyz(-1.4, 0.2, 0.0),
         Mesh3d(meshes.add(Sphere::new(0.2))),
-        MeshMaterial3d(materials.add(Color::srgb(0.7, 0.1, 0.1))),
+        ProceduralMaterial::from(TexturePreset::Marble),
     ));
 
-    commands.spawn((
-        Camera3d::default(),
-        Microphone::stereo(),
-        Transform::from_xyz(0.9, 1.5, 2.0).looking_at(Vec3::ZERO, Vec3::Y),
-    ));
-    commands.spawn((
-        DirectionalLight::default(),
-        Transform::default().looking_to(vec3(-0.8, -0.4, 0.7), Vec3::Y),
-    ));
+    // A bush and a plume of smoke in a breeze, and a scaly egg.
+    commands.spawn(Wind::beaufort(2.0));
+    commands.spawn((Plant::from(Species::Shrub).mature(), Transform::from_xyz(0.5, 0.0, -1.8)));
+    commands.spawn((GasEmitter::default(), Gas::smoke(), Transform::from_xyz(-2.2, 0.0, -2.0)));
+    let egg = Mesh3d(meshes.add(Capsule3d::new(0.25, 0.15)));
+    commands.spawn((egg, Skin::crocodile(), Transform::from_xyz(-0.8, 0.28, -0.9)));
+
+    let eye = Transform::from_xyz(0.7, 1.3, 2.6).looking_at(vec3(-0.2, 0.4, -0.6), Vec3::Y);
+    commands.spawn((Camera3d::default(), Microphone::stereo(), eye));
+    let sun = DirectionalLight { shadow_maps_enabled: true, ..default() };
+    commands.spawn((sun, Transform::default().looking_to(vec3(-0.8, -0.5, -0.3), Vec3::Y)));
 }
