@@ -28,12 +28,12 @@ fn setup(mut commands: Commands, mut meshes: ResMut<Assets<Mesh>>) {
     // A bush and a plume of smoke in a breeze, and a scaly egg.
     commands.spawn(Wind::beaufort(2.0));
     commands.spawn((Plant::from(Species::Shrub).mature(), Transform::from_xyz(0.5, 0.0, -1.8)));
-    commands.spawn((GasEmitter::default(), Gas::smoke(), Transform::from_xyz(-2.2, 0.0, -2.0)));
+    commands.spawn((GasEmitter::default(), Gas::smoke(), Transform::from_xyz(-4.5, 0.0, -3.0)));
     let egg = Mesh3d(meshes.add(Capsule3d::new(0.25, 0.15)));
     commands.spawn((egg, Skin::crocodile(), Transform::from_xyz(-0.8, 0.28, -0.9)));
 
     let eye = Transform::from_xyz(0.7, 1.3, 2.6).looking_at(vec3(-0.2, 0.4, -0.6), Vec3::Y);
     commands.spawn((Camera3d::default(), Microphone::stereo(), eye));
     let sun = DirectionalLight { shadow_maps_enabled: true, ..default() };
-    commands.spawn((sun, Transform::default().looking_to(vec3(-0.8, -0.5, -0.3), Vec3::Y)));
+    commands.spawn((sun, Transform::default().looking_to(vec3(-0.5, -0.4, -0.6), Vec3::Y)));
 }

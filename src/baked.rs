@@ -75,7 +75,8 @@ impl BakedTexture {
     /// Writes `base_color.png`, `normal.png`, `metallic_roughness.png` and the 16-bit `height.png`,
     /// and `emission.png` and `occlusion.png` if it has them. With `mipmaps`, the smaller levels of
     /// all but the height follow as `normal.1.png` and so on.
-    pub fn save(&self, folder: &Path, mipmaps: bool) -> io::Result<()> {
+    pub fn save(&self, folder: impl AsRef<Path>, mipmaps: bool) -> io::Result<()> {
+        let folder = folder.as_ref();
         fs::create_dir_all(folder)?;
         let size = self.base_color.size;
         for (name, map) in [

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use bevy::math::Vec3;
 use serde::{Serialize, de::DeserializeOwned};
 
 /// Of the formats that this build writes.
@@ -28,7 +29,7 @@ pub enum SaveError {
     Io(#[from] io::Error),
     /// The bytes are something else.
     #[error("it is not a {0} of bevy_loam")]
-    Unrecognised(&'static str),
+    Unrecognized(&'static str),
     /// A later release wrote it.
     #[error("its format is version {0}, which is newer than this build's {VERSION}")]
     Newer(u16),
@@ -46,6 +47,7 @@ pub enum SaveError {
     Mismatch(String),
     /// A delta has been lost, repeated or overtaken.
     #[error("it is delta {found}, but the terrain needs delta {expected} or a whole one")]
+    #[non_exhaustive]
     OutOfOrder {
         /// The number of the one that the terrain is waiting for.
         expected: u64,
@@ -57,6 +59,11 @@ pub enum SaveError {
 /// Fails as corrupted, because of `fault`, unless `is_sound`.
 pub(crate) fn require(is_sound: bool, fault: &'static str) -> Result<(), SaveError> {
     if is_sound { Ok(()) } else { Err(SaveError::Corrupted(fault)) }
+}
+
+/// Whether a saved place or velocity is one that the simulation can work with. False for NaN.
+pub(crate) fn is_tame(vector: impl Into<Vec3>) -> bool {
+    vector.into().abs().cmplt(Vec3::splat(1e9)).all()
 }
 
 /// One kind of contents.
@@ -84,7 +91,7 @@ impl Envelope {
 
     pub fn open<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, SaveError> {
         if !bytes.iter().zip(self.magic).all(|(own, wanted)| *own == wanted) {
-            return Err(SaveError::Unrecognised(self.name));
+            return Err(SaveError::Unrecognized(self.name));
         }
         let truncated = || SaveError::Truncated(bytes.len());
         let (header, stored) = bytes.split_first_chunk::<HEADER_BYTES>().ok_or_else(truncated)?;

@@ -100,8 +100,3 @@ impl Roll {
 /// Changes when a save has been loaded, after which nothing worked out from the old state holds.
 #[derive(Resource, Default)]
 pub(crate) struct Restored;
-
-/// Whether a saved place or velocity is one that the simulation can work with. False for NaN.
-pub(crate) fn is_tame(vector: impl Into<Vec3>) -> bool {
-    vector.into().abs().cmplt(Vec3::splat(1e9)).all()
-}

@@ -32,20 +32,24 @@
 
 mod atomic_file;
 mod baked;
+mod diagnostics;
 #[cfg(feature = "editor")]
 pub mod editor;
 mod envelope;
 pub mod gas;
 mod identity;
+mod inheritance;
 pub mod links;
 mod npy;
 mod order;
 mod parallel;
 mod picture;
 pub mod plant;
+mod pose;
 mod random;
 #[cfg(feature = "physics")]
 mod rapier_step;
+mod reading;
 mod ron_file;
 pub mod save;
 mod setting;
@@ -53,16 +57,20 @@ pub mod skin;
 pub mod sound;
 mod source_error;
 mod sphere_tree;
+mod startup;
 mod stopwatch;
 pub mod terrain;
 mod text;
 pub mod texture;
+mod triangles;
 pub mod wind;
 
 use bevy::app::{PluginGroup, PluginGroupBuilder};
 
 pub use self::{
     baked::{BakedTexture, Texel},
+    reading::OpenError,
+    ron_file::Preset,
     setting::InvalidSetting,
     source_error::SourceError,
 };
@@ -71,6 +79,8 @@ pub use self::{
 pub mod prelude {
     #[cfg(feature = "editor")]
     pub use crate::editor::LoamEditorPlugin;
+    #[cfg(feature = "render")]
+    pub use crate::plant::PlantSettings;
     pub use crate::{
         LoamPlugins,
         gas::{
@@ -83,11 +93,11 @@ pub mod prelude {
             PlantSystems, Potted, Species,
         },
         save::{LoadWorld, SavePlugin, SaveWorld, Unsaved, WorldLoaded, WorldSaved, WorldSaving},
-        skin::{Skin, SkinFile, SkinMaps, SkinPlugin, SkinSystems},
+        skin::{DirectionField, Skin, SkinFile, SkinMaps, SkinPlugin, SkinSystems},
         sound::{
             Microphone, Prototype, Reflector, ScriptPlayer, SoundBody, SoundEmitter, SoundFinished,
-            SoundForm, SoundMaterial, SoundMaterialFile, SoundPattern, SoundPlugin, SoundSettings,
-            SoundSystems, Strike,
+            SoundForm, SoundMaterial, SoundMaterialFile, SoundOutline, SoundPattern, SoundPlugin,
+            SoundSettings, SoundSystems, SoundTape, Strike,
         },
         terrain::{
             Blade, Bucket, BucketLoad, ContactKind, HeightMap, Hills, Imprinter, Plot, Soil,
@@ -108,9 +118,9 @@ pub mod prelude {
 
 /// Every plugin of the crate but the editor.
 ///
-/// Add it after `DefaultPlugins`. A headless app needs `MinimalPlugins`, `AssetPlugin` and
-/// `TransformPlugin`.
-#[derive(Default)]
+/// It may come before or after Bevy's plugins and Rapier's. A headless app needs `MinimalPlugins`,
+/// `AssetPlugin` and `TransformPlugin`.
+#[derive(Debug, Default)]
 pub struct LoamPlugins;
 
 impl PluginGroup for LoamPlugins {

@@ -33,7 +33,3 @@ pub(crate) fn configure(app: &mut App) {
     app.configure_sets(PostUpdate, Dressing::Ground.after(crate::rapier_step::AroundStep::Measure));
     app.configure_sets(PostUpdate, turns.chain().after(TransformSystems::Propagate));
 }
-
-/// In `Last`: where each plugin gives its figures to Bevy's diagnostics.
-#[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Reporting;

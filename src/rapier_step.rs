@@ -1,6 +1,9 @@
 //! Follows whichever schedule and timestep the game chose for Rapier.
 
-use bevy::{ecs::system::SystemParam, prelude::*};
+use bevy::{
+    ecs::{schedule::NodeId, system::SystemParam},
+    prelude::*,
+};
 use bevy_rapier3d::{
     plugin::{PhysicsSet, SimulationToRenderTime},
     prelude::{RapierConfiguration, TimestepMode},
@@ -32,7 +35,6 @@ struct Joining;
 pub(crate) fn join(app: &mut App, add_systems: fn(&mut Schedule)) {
     use {AroundStep::*, PhysicsSet::*};
     let join = move |mut schedules: ResMut<Schedules>| {
-        let has_step = |it: &Schedule| it.graph().system_sets.contains(StepSimulation);
         for (_, schedule) in schedules.iter_mut().filter(|it| has_step(it.1)) {
             add_systems(schedule.configure_sets((
                 (Blow, Push, Watch).chain().after(SyncBackend).before(StepSimulation),
@@ -40,7 +42,17 @@ pub(crate) fn join(app: &mut App, add_systems: fn(&mut Schedule)) {
             )));
         }
     };
-    app.add_systems(PreStartup, join.in_set(Joining).ambiguous_with(Joining));
+    app.add_systems(
+        PreStartup,
+        join.run_if(resource_exists::<TimestepMode>).in_set(Joining).ambiguous_with(Joining),
+    );
+}
+
+/// A schedule that only orders a system against Rapier's set has that set too, but empty.
+fn has_step(schedule: &Schedule) -> bool {
+    let graph = schedule.graph();
+    let set = graph.system_sets.get_key(PhysicsSet::StepSimulation.intern());
+    set.is_some_and(|it| graph.hierarchy().neighbors(NodeId::Set(it)).next().is_some())
 }
 
 /// Gives a body back the force and torque that the game had put on it.

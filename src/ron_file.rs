@@ -3,15 +3,17 @@
 use std::{marker::PhantomData, ops::Range};
 
 use bevy::{
-    asset::{AssetLoader, AssetTrackingSystems, AsyncReadExt, LoadContext, io::Reader},
+    asset::{AssetLoader, AssetTrackingSystems, LoadContext, io::Reader},
     ecs::component::Mutable,
     prelude::*,
 };
 use serde::de::DeserializeOwned;
 
-use crate::{InvalidSetting, SourceError, text};
+use crate::{InvalidSetting, SourceError, reading, text};
 
 const MAX_FILE_BYTES: usize = 1 << 20;
+/// How far before a name the start of a comment is looked for.
+const LONGEST_LINE: usize = 200;
 
 /// `path` is only used to name the file in errors.
 pub(crate) fn parse<T: DeserializeOwned>(
@@ -20,7 +22,7 @@ pub(crate) fn parse<T: DeserializeOwned>(
     validate: impl FnOnce(&T) -> Result<(), InvalidSetting>,
 ) -> Result<T, SourceError> {
     if bytes.len() > MAX_FILE_BYTES {
-        return Err(SourceError::new("the file may be 1 MiB at most".to_owned(), path, "", 0..0));
+        return Err(SourceError::of_file("the file may be 1 MiB at most", path));
     }
     let text = text::decode(bytes);
     let value = ron::from_str(&text).map_err(|error| SourceError::from_ron(&error, path, &text))?;
@@ -52,8 +54,7 @@ impl<T: TextAsset> AssetLoader for Loader<T> {
         _: &(),
         context: &mut LoadContext<'_>,
     ) -> Result<T, BevyError> {
-        let mut bytes = Vec::new();
-        reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).await?;
+        let bytes = reading::from_asset(reader, MAX_FILE_BYTES).await?;
         Ok(T::read(&bytes, &context.path().to_string())?)
     }
 
@@ -117,13 +118,17 @@ fn find_field(text: &str, path: &str) -> Option<Range<usize>> {
             .match_indices(name)
             .map(|(at, _)| parent.end + at..parent.end + at + name.len())
             .find(|found| {
-                let line = text[..found.start].rsplit('\n').next().unwrap_or_default();
+                let before = text.ceil_char_boundary(found.start.saturating_sub(LONGEST_LINE));
+                let line = text[before..found.start].rsplit('\n').next().unwrap_or_default();
                 text[found.end..].trim_start().starts_with(':')
                     && !line.ends_with('_')
                     && !line.contains("//")
             })
     })
 }
+
+/// The name of a built-in description, and a way to get it.
+pub type Preset<T> = (&'static str, fn() -> T);
 
 /// A copy of the file at `assets/$path`, which is embedded in the crate and parsed once.
 macro_rules! preset {

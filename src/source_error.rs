@@ -34,6 +34,11 @@ impl SourceError {
         }
     }
 
+    /// An error about a file as a whole.
+    pub(crate) fn of_file(message: impl Into<String>, path: &str) -> Self {
+        Self::new(message.into(), path, "", 0..0)
+    }
+
     pub(crate) fn into_warning(self) -> Self {
         Self { is_warning: true, ..self }
     }

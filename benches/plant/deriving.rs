@@ -5,7 +5,7 @@ use bevy_loam::plant::{Detail, Growth, PlantModel, Species};
 use crate::timing::{milliseconds, percentile, side_by_side};
 
 fn model(lines: &str) -> PlantModel {
-    PlantModel::from_text(&format!("Lsystem: 1\n{lines}\nendlsystem")).unwrap()
+    PlantModel::from_text(&format!("Lsystem: 1\n{lines}\nendlsystem"), "bench.l").unwrap()
 }
 
 fn grown(model: &PlantModel) -> Growth {

@@ -5,7 +5,7 @@ use std::{f32::consts::TAU, hint::black_box};
 use bevy::prelude::*;
 use bevy_loam::{
     prelude::*,
-    sound::{Outline, Resonator},
+    sound::{Resonator, SoundOutline},
 };
 use fundsp::{F32x, Float, audionode::AudioNode, biquad_bank::BiquadBank, setting::Setting};
 
@@ -20,7 +20,8 @@ pub fn string(modes: usize) -> Resonator {
     (steel.mass_damping, steel.stiffness_damping) = (1.0, 0.0);
     let fundamental = 17_000.0 / (modes as f32 + 0.5);
     let form = SoundForm::String { stress: steel.density * (2.0 * fundamental).powi(2) };
-    let resonator = Resonator::new(&steel, form, Outline::Cuboid(vec3(1.0, 1e-3, 1e-3))).unwrap();
+    let resonator =
+        Resonator::new(&steel, form, SoundOutline::Cuboid(vec3(1.0, 1e-3, 1e-3))).unwrap();
     assert_eq!(resonator.frequencies().len(), modes);
     resonator
 }

@@ -105,7 +105,7 @@ pub fn script() {
         )
         .unwrap();
     }
-    let script = SoundScript::parse(text.as_bytes(), "", |_| unreachable!()).unwrap();
+    let script = SoundScript::from_bytes(text.as_bytes(), "", |_| unreachable!()).unwrap();
     let seconds = milliseconds(|| _ = black_box(script.render())) / 1e3;
     println!("32 gliding stereo threads: {:.0}x real time", script.seconds() / seconds);
 }

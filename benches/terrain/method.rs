@@ -80,8 +80,7 @@ fn resident_megabytes() -> Option<f64> {
 
 /// Eight bikes at 10 m/s spiral outward, so that they are always on fresh ground.
 pub fn an_hour_of_riding() {
-    let terrain =
-        Terrain::from_noise(Vec2::splat(4000.0), Hills { wavelength: 200.0, ..default() });
+    let terrain = Terrain::from_noise(Vec2::splat(4000.0), Hills::new(1.5, 200.0));
     let (mut ground, tyre) = (Ground::new(&terrain, Soil::sand()).unwrap(), tyre());
     let untouched = Ground::new(&terrain, Soil::sand()).unwrap();
     let path = |id: usize, step: usize| {

@@ -50,7 +50,7 @@ fn setup(mut commands: Commands, mut workshop: Workshop, mut gizmos: ResMut<Gizm
     commands.spawn((Microphone::stereo(), Transform::from_translation(LISTENER)));
     roadside::stand_at(&mut commands, &mut workshop, LISTENER);
 
-    let horn = SoundPattern { floor: 3.0, sharpness: 1.0 };
+    let horn = SoundPattern::new(3.0, 1.0);
     let siren = SoundEmitter::new(Prototype::siren()).with_volume_db(SIREN_DB).with_pattern(horn);
     let ambulance = vehicles::ambulance(&mut commands, &mut workshop);
     commands.entity(ambulance).insert((

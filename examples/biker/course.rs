@@ -123,7 +123,7 @@ pub fn spawn(mut commands: Commands, course: Res<Course>) {
         Terrain::from_fn(Vec2::splat(SIZE), move |at| course.height(at))
             .with_seed(course.seed.into())
             .with_memory_budget(TRACK_MEMORY),
-        SoilMap::new([sand, mud, snow, turf], move |at| course.land(at) as usize)
+        SoilMap::from_fn([sand, mud, snow, turf], move |at| course.land(at) as usize)
             .with_blend_width(3.0),
         SoilPrograms(programs.map(Some).into()),
     ));

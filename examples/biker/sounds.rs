@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use bevy::prelude::*;
 use bevy_loam::{
     prelude::*,
-    sound::{Drive, Generator, Outline, SAMPLE_RATE},
+    sound::{Drive, Generator, SAMPLE_RATE, SoundOutline},
 };
 use bevy_rapier3d::prelude::*;
 
@@ -21,7 +21,7 @@ pub fn plugin(app: &mut App) {
 
 fn fit(mut commands: Commands, bikes: Query<(Entity, &Bike, &Figure), Added<Bike>>) {
     let tube = |radius, length, wall| {
-        let body = SoundBody::shell(wall).with_outline(Outline::Cylinder { radius, length });
+        let body = SoundBody::shell(wall).with_outline(SoundOutline::Cylinder { radius, length });
         (SoundMaterial::steel(), body.with_volume_db(-12.0))
     };
     for (frame, bike, figure) in &bikes {
@@ -32,7 +32,7 @@ fn fit(mut commands: Commands, bikes: Query<(Entity, &Bike, &Figure), Added<Bike
         commands.entity(bike.swingarm).insert(tube(0.025, 0.55, 0.003));
         commands.entity(bike.wheels[1]).insert(SoundEmitter::new(Prototype::generator(motor)));
         let helmet =
-            SoundBody::shell(0.006).with_outline(Outline::Ball(0.13)).with_volume_db(-12.0);
+            SoundBody::shell(0.006).with_outline(SoundOutline::Ball(0.13)).with_volume_db(-12.0);
         commands.entity(figure.limbs[0]).insert((SoundMaterial::plastic(), helmet));
     }
 }

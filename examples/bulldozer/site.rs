@@ -80,7 +80,7 @@ fn spawn(mut commands: Commands) {
     };
     commands.spawn((
         Terrain::from_fn(Vec2::splat(300.0), hills).with_cell_size(0.025).with_base_spacing(1.0),
-        SoilMap::new([Soil::sandy_loam(), Soil::loam()], |at| {
+        SoilMap::from_fn([Soil::sandy_loam(), Soil::loam()], |at| {
             usize::from(at.distance(Vec2::X * 3.0) > 17.0)
         }),
         SoilPrograms(vec![None, Some(TexturePreset::Grass.into())]),

@@ -3,7 +3,7 @@
 use std::f32::consts::{FRAC_PI_2, PI};
 
 use bevy::prelude::*;
-use bevy_loam::{prelude::*, sound::Outline};
+use bevy_loam::{prelude::*, sound::SoundOutline};
 use bevy_rapier3d::prelude::*;
 
 use super::kit::{Kit, bevelled, scatter};
@@ -14,7 +14,7 @@ pub struct Thing {
     /// Hollow things say so. Any other is found to be a bar, a plate or a solid by its collider.
     pub body: SoundBody,
     pub look: StandardMaterial,
-    shape: Outline,
+    shape: SoundOutline,
 }
 
 pub const THINGS: [[fn() -> Thing; 3]; 6] = [
@@ -34,13 +34,16 @@ pub const THINGS: [[fn() -> Thing; 3]; 6] = [
         || ceramic("Tile", cuboid(0.26, 0.012, 0.26), Color::srgb(0.05, 0.55, 0.55)),
     ],
     [
-        || glass("Glass float", Outline::Ball(0.14), Color::srgb(0.3, 0.8, 0.65)).hollow(0.004),
+        || {
+            glass("Glass float", SoundOutline::Ball(0.14), Color::srgb(0.3, 0.8, 0.65))
+                .hollow(0.004)
+        },
         || glass("Jar", cylinder(0.07, 0.22), Color::srgb(0.85, 0.55, 0.15)).hollow(0.004),
         || glass("Glass rod", cylinder(0.018, 0.45), Color::srgb(0.45, 0.7, 0.9)),
     ],
     [
         || {
-            plastic("Plastic ball", Outline::Ball(0.13), Color::srgb(0.85, 0.08, 0.06))
+            plastic("Plastic ball", SoundOutline::Ball(0.13), Color::srgb(0.85, 0.08, 0.06))
                 .hollow(0.004)
         },
         || {
@@ -50,23 +53,23 @@ pub const THINGS: [[fn() -> Thing; 3]; 6] = [
         || plastic("Drainpipe", cylinder(0.055, 0.6), Color::srgb(0.9, 0.35, 0.08)).hollow(0.004),
     ],
     [
-        || stone("Stone ball", Outline::Ball(0.1)),
+        || stone("Stone ball", SoundOutline::Ball(0.1)),
         || stone("Cobble", cuboid(0.16, 0.2, 0.13)),
         || stone("Stone roller", cylinder(0.06, 0.36)),
     ],
 ];
 
-fn cuboid(x: f32, y: f32, z: f32) -> Outline {
-    Outline::Cuboid(vec3(x, y, z))
+fn cuboid(x: f32, y: f32, z: f32) -> SoundOutline {
+    SoundOutline::Cuboid(vec3(x, y, z))
 }
 
-fn cylinder(radius: f32, length: f32) -> Outline {
-    Outline::Cylinder { radius, length }
+fn cylinder(radius: f32, length: f32) -> SoundOutline {
+    SoundOutline::Cylinder { radius, length }
 }
 
 fn thing(
     name: &'static str,
-    shape: Outline,
+    shape: SoundOutline,
     material: SoundMaterial,
     base_color: Color,
     roughness: f32,
@@ -75,31 +78,31 @@ fn thing(
     Thing { name, material, body: default(), look, shape }
 }
 
-fn wood(name: &'static str, shape: Outline) -> Thing {
+fn wood(name: &'static str, shape: SoundOutline) -> Thing {
     thing(name, shape, SoundMaterial::wood(), Color::srgb(0.6, 0.38, 0.19), 0.7)
 }
 
-fn steel(name: &'static str, shape: Outline) -> Thing {
+fn steel(name: &'static str, shape: SoundOutline) -> Thing {
     let mut steel = thing(name, shape, SoundMaterial::steel(), Color::srgb(0.8, 0.8, 0.82), 0.32);
     steel.look.metallic = 1.0;
     steel
 }
 
-fn ceramic(name: &'static str, shape: Outline, color: Color) -> Thing {
+fn ceramic(name: &'static str, shape: SoundOutline, color: Color) -> Thing {
     thing(name, shape, SoundMaterial::ceramic(), color, 0.15)
 }
 
-fn glass(name: &'static str, shape: Outline, color: Color) -> Thing {
+fn glass(name: &'static str, shape: SoundOutline, color: Color) -> Thing {
     let mut glass = thing(name, shape, SoundMaterial::glass(), color.with_alpha(0.55), 0.08);
     (glass.look.alpha_mode, glass.look.reflectance) = (AlphaMode::Blend, 1.0);
     glass
 }
 
-fn plastic(name: &'static str, shape: Outline, color: Color) -> Thing {
+fn plastic(name: &'static str, shape: SoundOutline, color: Color) -> Thing {
     thing(name, shape, SoundMaterial::plastic(), color, 0.4)
 }
 
-fn stone(name: &'static str, shape: Outline) -> Thing {
+fn stone(name: &'static str, shape: SoundOutline) -> Thing {
     thing(name, shape, SoundMaterial::stone(), Color::srgb(0.36, 0.36, 0.39), 0.9)
 }
 
@@ -114,20 +117,24 @@ impl Thing {
 
     pub fn collider(&self) -> Collider {
         match self.shape {
-            Outline::Cuboid(size) => Collider::cuboid(size.x / 2.0, size.y / 2.0, size.z / 2.0),
-            Outline::Cylinder { radius, length } => Collider::cylinder(length / 2.0, radius),
-            Outline::Ball(radius) => Collider::ball(radius),
+            SoundOutline::Cuboid(size) => {
+                Collider::cuboid(size.x / 2.0, size.y / 2.0, size.z / 2.0)
+            }
+            SoundOutline::Cylinder { radius, length } => Collider::cylinder(length / 2.0, radius),
+            SoundOutline::Ball(radius) => Collider::ball(radius),
             _ => unreachable!(),
         }
     }
 
     pub fn mass(&self) -> f32 {
         let (volume, area) = match self.shape {
-            Outline::Cuboid(size) => (size.element_product(), 2.0 * size.dot(size.yzx())),
-            Outline::Cylinder { radius, length } => {
+            SoundOutline::Cuboid(size) => (size.element_product(), 2.0 * size.dot(size.yzx())),
+            SoundOutline::Cylinder { radius, length } => {
                 (PI * radius * radius * length, 2.0 * PI * radius * length)
             }
-            Outline::Ball(radius) => (4.0 / 3.0 * PI * radius.powi(3), 4.0 * PI * radius * radius),
+            SoundOutline::Ball(radius) => {
+                (4.0 / 3.0 * PI * radius.powi(3), 4.0 * PI * radius * radius)
+            }
             _ => unreachable!(),
         };
         self.material.density * self.wall().map_or(volume, |it| it * area)
@@ -135,16 +142,16 @@ impl Thing {
 
     pub fn mesh(&self) -> Mesh {
         match (self.shape, self.wall()) {
-            (Outline::Cuboid(size), Some(_)) => slatted_box(size),
-            (Outline::Cuboid(size), None) => bevelled(size, 0.12 * size.min_element()),
-            (Outline::Cylinder { radius, length }, Some(wall)) => {
+            (SoundOutline::Cuboid(size), Some(_)) => slatted_box(size),
+            (SoundOutline::Cuboid(size), None) => bevelled(size, 0.12 * size.min_element()),
+            (SoundOutline::Cylinder { radius, length }, Some(wall)) => {
                 let tube = Extrusion::new(Annulus::new(radius - 2.0 * wall, radius), length);
                 tube.mesh().resolution(40).build().rotated_by(Quat::from_rotation_x(FRAC_PI_2))
             }
-            (Outline::Cylinder { radius, length }, None) => {
+            (SoundOutline::Cylinder { radius, length }, None) => {
                 Cylinder::new(radius, length).mesh().resolution(40).build()
             }
-            (Outline::Ball(radius), _) => Sphere::new(radius).mesh().uv(40, 24),
+            (SoundOutline::Ball(radius), _) => Sphere::new(radius).mesh().uv(40, 24),
             _ => unreachable!(),
         }
     }

@@ -54,7 +54,7 @@ fn setup(mut commands: Commands, mut workshop: Workshop, options: Res<harness::O
     };
     commands.spawn((
         Terrain::from_fn(Vec2::splat(200.0), land).with_seed(options.seed.into()),
-        SoilMap::new([Soil::snow(), Soil::mud(), Soil::sand()], soil_at).with_blend_width(0.8),
+        SoilMap::from_fn([Soil::snow(), Soil::mud(), Soil::sand()], soil_at).with_blend_width(0.8),
     ));
     let (bark, knot) = (Color::srgb(0.4, 0.33, 0.27), |index: i8| {
         let along = f32::from(index);

@@ -126,7 +126,7 @@ fn save(
         places.sort_unstable();
         places.hash(&mut hasher);
         gas.blobs()
-            .for_each(|(_, blob)| blob.centre.to_array().map(f32::to_bits).hash(&mut hasher));
+            .for_each(|(_, blob)| blob.center.to_array().map(f32::to_bits).hash(&mut hasher));
 
         let lean =
             |plant| conditions.condition(plant).map(|it| it.lean.to_array().map(f32::to_bits));

@@ -52,7 +52,7 @@ fn main() -> AppExit {
 
 fn setup(mut commands: Commands, mut workshop: Workshop) {
     let soils = [Soil::dry_sand(), Soil::sandy_loam(), Soil::loam()];
-    let lanes = SoilMap::new(soils, |at| usize::from(at.x > -3.0) + usize::from(at.x > 3.0));
+    let lanes = SoilMap::from_fn(soils, |at| usize::from(at.x > -3.0) + usize::from(at.x > 3.0));
     commands.spawn((Terrain::flat(Vec2::splat(110.0)).with_cell_size(0.025), lanes));
     commands.spawn((
         DirectionalLight::default(),

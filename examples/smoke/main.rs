@@ -143,7 +143,7 @@ fn morph(mut commands: Commands, mut meshes: ResMut<Assets<Mesh>>) {
             Transform::from_translation(PLINTH),
         ));
     }
-    let region = WindRegion::sphere(0.14).with_falloff(0.08);
+    let region = WindRegion::ball(0.14).with_falloff(0.08);
     commands.spawn((
         Name::new("Draught"),
         Turbulence::new(0.022, 0.04),

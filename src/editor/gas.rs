@@ -53,7 +53,8 @@ impl Panel<'_, '_> {
         edit(Some(gas), |gas| {
             ui.horizontal(|ui| {
                 Gas::PRESETS
-                    .into_iter()
+                    .iter()
+                    .copied()
                     .for_each(|(name, preset)| _ = ui.selectable_value(gas, preset(), name))
             });
             asset_file::save_row(ui, "gases", gas);

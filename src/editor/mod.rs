@@ -3,6 +3,7 @@
 mod asset_file;
 mod code_box;
 mod costs;
+mod egui_host;
 mod gas;
 mod plant;
 mod skin;
@@ -15,12 +16,12 @@ mod wind;
 mod world;
 
 use bevy::{diagnostic::DiagnosticsStore, prelude::*};
-use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
+use bevy_egui::{EguiContexts, EguiPrimaryContextPass, egui};
 
 use self::costs::Costs;
 
-/// Shows a window with the parameters and costs of each plugin. Adds `EguiPlugin` if it is missing.
-#[derive(Default)]
+/// Shows a window with the parameters and costs of each plugin. It adds `EguiPlugin` if the game does not.
+#[derive(Debug, Default)]
 pub struct LoamEditorPlugin;
 
 /// The state of the editor's window.
@@ -64,15 +65,13 @@ pub enum EditorPanel {
 
 impl Plugin for LoamEditorPlugin {
     fn build(&self, app: &mut App) {
-        if !app.is_plugin_added::<EguiPlugin>() {
-            app.add_plugins(EguiPlugin::default());
-        }
         app.init_resource::<LoamEditor>()
             .init_resource::<Costs>()
             .init_resource::<DiagnosticsStore>()
             .add_plugins(world::plugin)
             .add_systems(First, costs::record)
             .add_systems(EguiPrimaryContextPass, show);
+        app.add_plugins(egui_host::EguiHost);
     }
 }
 

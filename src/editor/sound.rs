@@ -85,7 +85,7 @@ impl Panel<'_, '_> {
         let mut stored = bodies.get_mut(chosen).ok()?.1;
         let mut material = stored.clone();
         ui.horizontal(|ui| {
-            for (name, preset) in SoundMaterial::PRESETS {
+            for &(name, preset) in SoundMaterial::PRESETS {
                 ui.selectable_value(&mut material, preset(), name);
             }
         });

@@ -68,15 +68,8 @@ fn edit_soil(ui: &mut Ui, mut stored: Mut<Soil>) {
     let mut soil = stored.clone();
     ui.horizontal_wrapped(|ui| {
         ui.label("Reset to");
-        for (name, preset) in [
-            ("sand", Soil::sand as fn() -> Soil),
-            ("mud", Soil::mud),
-            ("snow", Soil::snow),
-            ("dry sand", Soil::dry_sand),
-            ("sandy loam", Soil::sandy_loam),
-            ("loam", Soil::loam),
-        ] {
-            if ui.button(name).clicked() {
+        for &(name, preset) in Soil::PRESETS {
+            if ui.button(name.replace('_', " ")).clicked() {
                 soil = preset();
             }
         }

@@ -12,7 +12,7 @@ pub const REACH: f32 = 4.5;
 #[non_exhaustive]
 pub struct Blob {
     /// In world space.
-    pub centre: Vec3,
+    pub center: Vec3,
     /// σ, in metres.
     pub size: f32,
     /// In kilograms.

@@ -69,7 +69,7 @@ impl Cloud {
     pub fn blobs(&self) -> impl Iterator<Item = Blob> {
         let presence = self.gas.presence();
         self.puffs.iter().map(move |&Puff { centre, variance, mass, age, tint, .. }| Blob {
-            centre,
+            center: centre,
             size: variance.sqrt(),
             mass: mass * presence(age),
             age,

@@ -1,14 +1,12 @@
 //! What gas reports to Bevy's diagnostics.
 
-use bevy::{
-    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    prelude::*,
-};
+use bevy::{diagnostic::DiagnosticPath, prelude::*};
 
-use super::systems::Clouds;
-use crate::{order::Reporting, stopwatch::Stopwatch};
+use super::clouds::Clouds;
+use crate::{diagnostics, stopwatch::Stopwatch};
 
 /// The paths of gas's entries in `DiagnosticsStore`. Each is for one frame.
+#[derive(Debug)]
 pub struct GasDiagnostics;
 
 impl GasDiagnostics {
@@ -31,20 +29,9 @@ pub struct Tally {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    for path in GasDiagnostics::ALL {
-        app.register_diagnostic(Diagnostic::new(path.clone()));
-    }
-    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
+    diagnostics::report(app.init_resource::<Tally>(), GasDiagnostics::ALL, read);
 }
 
-fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, clouds: Res<Clouds>) {
-    let values = [
-        tally.simulation.take_milliseconds(),
-        tally.drawing.take_milliseconds(),
-        clouds.blobs() as f64,
-    ];
-    GasDiagnostics::ALL
-        .iter()
-        .zip(values)
-        .for_each(|(path, value)| diagnostics.add_measurement(path, || value));
+fn read(tally: Res<Tally>, clouds: Res<Clouds>) -> [f64; 3] {
+    [tally.simulation.take_milliseconds(), tally.drawing.take_milliseconds(), clouds.blobs() as f64]
 }

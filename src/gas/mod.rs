@@ -16,6 +16,7 @@
 
 mod blob;
 mod cloud;
+mod clouds;
 mod diagnostics;
 mod emitter;
 mod motion;
@@ -35,24 +36,24 @@ use bevy::prelude::*;
 pub use self::render::gizmos::GasGizmos;
 pub use self::{
     blob::Blob,
+    clouds::GasSettings,
     diagnostics::GasDiagnostics,
     emitter::{EmitterRegion, GasEmitter},
     query::GasQuery,
     sculpture::GasSculpture,
     substance::{Gas, GasFile},
-    systems::GasSettings,
 };
-pub(crate) use self::{motion::Puff, systems::Clouds};
+pub(crate) use self::{clouds::Clouds, motion::Puff};
 use crate::{
     order::{self, Turn},
-    ron_file,
+    ron_file, startup,
     wind::Air,
 };
 
 /// Simulates and draws gas. Without a [`WindPlugin`](crate::wind::WindPlugin), the air is still.
 /// Add it after `DefaultPlugins`, or
 /// after `AssetPlugin` in a headless app.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct GasPlugin;
 
 /// The stages of gas's frame, in order. Both are in `PostUpdate`, after transforms propagate.
@@ -67,25 +68,29 @@ pub enum GasSystems {
 
 impl Plugin for GasPlugin {
     fn build(&self, app: &mut App) {
-        order::configure(app);
-        app.register_type::<Gas>()
-            .register_type::<GasFile>()
-            .register_type::<GasEmitter>()
-            .register_type::<GasSculpture>()
-            .register_type::<GasSettings>()
-            .init_resource::<Air>()
-            .init_resource::<GasSettings>()
-            .init_resource::<systems::Clouds>()
-            .configure_sets(
-                PostUpdate,
-                (GasSystems::Simulate, GasSystems::Draw).chain().in_set(Turn::Gas),
-            )
-            .add_systems(
-                PostUpdate,
-                (systems::advance, systems::emit).chain().in_set(GasSystems::Simulate),
-            )
-            .add_plugins((ron_file::component_from_file::<Gas, GasFile>, diagnostics::plugin));
-        #[cfg(feature = "render")]
-        app.add_plugins(render::plugin);
+        startup::after_bevy(app, build);
     }
+}
+
+fn build(app: &mut App) {
+    order::configure(app);
+    app.register_type::<Gas>()
+        .register_type::<GasFile>()
+        .register_type::<GasEmitter>()
+        .register_type::<GasSculpture>()
+        .register_type::<GasSettings>()
+        .init_resource::<Air>()
+        .init_resource::<GasSettings>()
+        .init_resource::<clouds::Clouds>()
+        .configure_sets(
+            PostUpdate,
+            (GasSystems::Simulate, GasSystems::Draw).chain().in_set(Turn::Gas),
+        )
+        .add_systems(
+            PostUpdate,
+            (systems::advance, systems::emit).chain().in_set(GasSystems::Simulate),
+        )
+        .add_plugins((ron_file::component_from_file::<Gas, GasFile>, diagnostics::plugin));
+    #[cfg(feature = "render")]
+    app.add_plugins(render::plugin);
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Gas, blob::Tint};
 use crate::{
-    identity::is_tame,
+    envelope::is_tame,
     wind::{BATCH, Field},
 };
 

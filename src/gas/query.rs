@@ -2,7 +2,7 @@
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
-use super::{Blob, cloud::Cloud, systems::Clouds};
+use super::{Blob, cloud::Cloud, clouds::Clouds};
 
 /// All the gas in the air, in world space, as the last [`GasSystems::Simulate`](super::GasSystems) left it.
 #[derive(SystemParam)]

@@ -6,13 +6,14 @@ use serde::{Deserialize, Serialize};
 use super::{
     Gas, GasEmitter,
     cloud::Cloud,
+    clouds::{Clouds, Owned},
     emitter::{MOST_AT_ONCE, Outflow},
     motion::Puff,
-    systems::{Clouds, Owned, Source},
+    systems::Source,
 };
 use crate::{
-    envelope::{SaveError, as_ron, require},
-    identity::{Key, Roll, Unsaved, is_tame},
+    envelope::{SaveError, as_ron, is_tame, require},
+    identity::{Key, Roll, Unsaved},
     random::Random,
 };
 

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    InvalidSetting, SourceError,
+    InvalidSetting, Preset, SourceError,
     ron_file::{self, TextAsset, preset, rgb},
     setting::{Parameter, parameters},
 };
@@ -71,12 +71,9 @@ impl Default for Gas {
     }
 }
 
-#[cfg(feature = "editor")]
-type Preset = fn() -> Gas;
-
 impl Gas {
-    #[cfg(feature = "editor")]
-    pub(crate) const PRESETS: [(&str, Preset); 4] = [
+    /// Each preset, by the name of its file.
+    pub const PRESETS: &[Preset<Self>] = &[
         ("smoke", Self::smoke),
         ("steam", Self::steam),
         ("dust", Self::dust),

@@ -1,9 +1,8 @@
 //! Picks points evenly over a mesh.
 
-use bevy::{
-    mesh::{PrimitiveTopology, VertexAttributeValues},
-    prelude::*,
-};
+use bevy::{mesh::VertexAttributeValues, prelude::*};
+
+use crate::triangles::Triangles;
 
 use crate::random::Random;
 
@@ -22,29 +21,18 @@ struct Corner {
 impl Surface {
     /// `scale` is that of its entity, which changes the triangles' shares of the area.
     pub fn new(mesh: &Mesh, scale: Vec3) -> Result<Self, &'static str> {
-        let places = mesh
-            .try_attribute(Mesh::ATTRIBUTE_POSITION)
-            .map_err(|_| "has no positions in the main world")?;
-        let places = places
-            .as_float3()
-            .filter(|_| mesh.primitive_topology() == PrimitiveTopology::TriangleList);
-        let places = places.ok_or("is not a list of triangles")?;
+        let Triangles { positions, corners } = Triangles::of(mesh)?;
         let colors = match mesh.try_attribute(Mesh::ATTRIBUTE_COLOR) {
             Ok(VertexAttributeValues::Float32x4(colors)) => &colors[..],
             _ => &[],
         };
-        let corner = |index: usize| {
-            Some(Corner {
-                place: Vec3::from(*places.get(index)?),
-                color: colors.get(index).map_or(Vec4::ONE, |it| Vec4::from(*it)),
-            })
+        let corner = |index: usize| Corner {
+            place: positions[index].into(),
+            color: colors.get(index).map_or(Vec4::ONE, |it| Vec4::from(*it)),
         };
-        let indices: Vec<usize> = mesh
-            .try_indices()
-            .map_or_else(|_| (0..places.len()).collect(), |it| it.iter().collect());
         let (mut surface, mut total) = (Self { triangles: Vec::new(), areas: Vec::new() }, 0.0);
-        for triangle in indices.as_chunks::<3>().0 {
-            let [Some(a), Some(b), Some(c)] = triangle.map(corner) else { continue };
+        for triangle in corners {
+            let [a, b, c] = triangle.map(corner);
             let area =
                 ((b.place - a.place) * scale).cross((c.place - a.place) * scale).length() / 2.0;
             if area.is_normal() {

@@ -20,13 +20,17 @@ const MOST_BODIES: usize = 24;
 ///
 /// A body that hangs from another by a joint is part of that one's wake. A [`Wake`] on a body
 /// replaces this one.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct BodyWakePlugin;
 
 impl Plugin for BodyWakePlugin {
     fn build(&self, app: &mut App) {
         super::configure(app);
-        app.add_systems(PostUpdate, shed.run_if(resource_exists::<Air>).in_set(Link::BodyWake));
+        // Gas has an `Air` too, but only the wind's plugin clears old wakes from it.
+        app.add_systems(
+            PostUpdate,
+            shed.run_if(resource_exists::<crate::wind::Tally>).in_set(Link::BodyWake),
+        );
     }
 }
 

@@ -1,13 +1,11 @@
 //! What the links report to Bevy's diagnostics.
 
-use bevy::{
-    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    prelude::*,
-};
+use bevy::{diagnostic::DiagnosticPath, prelude::*};
 
-use crate::{order::Reporting, stopwatch::Stopwatch};
+use crate::{diagnostics, stopwatch::Stopwatch};
 
 /// The paths of the links' entries in `DiagnosticsStore`. Each is for one frame.
+#[derive(Debug)]
 pub struct LinkDiagnostics;
 
 impl LinkDiagnostics {
@@ -23,12 +21,9 @@ impl LinkDiagnostics {
 pub(crate) struct Tally(Stopwatch);
 
 pub fn plugin(app: &mut App) {
-    app.register_diagnostic(Diagnostic::new(LinkDiagnostics::SIMULATION_TIME))
-        .init_resource::<Tally>()
-        .add_systems(Last, report.in_set(Reporting));
+    diagnostics::report(app.init_resource::<Tally>(), LinkDiagnostics::ALL, read);
 }
 
-fn report(mut diagnostics: Diagnostics, tally: Res<Tally>) {
-    let milliseconds = tally.take_milliseconds();
-    diagnostics.add_measurement(&LinkDiagnostics::SIMULATION_TIME, || milliseconds);
+fn read(tally: Res<Tally>) -> [f64; 1] {
+    [tally.take_milliseconds()]
 }

@@ -25,7 +25,7 @@ const FIRST_DEPTH: f32 = 0.8;
 
 /// Tyres, footfalls and digging raise dust from dry soil and powder from snow, as the soil's
 /// [`air`](Soil::air) says. It is [gas](crate::gas) of the soil's colour, which the wind carries off.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct DustPlugin;
 
 impl Plugin for DustPlugin {

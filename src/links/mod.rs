@@ -46,10 +46,14 @@ use crate::{
 /// The share of a wheel's load that resists its rolling on soft ground.
 const ROLLING_RESISTANCE: f32 = 0.25;
 
-/// In `PostUpdate`, after the ground has settled and before gas and sound take their turns: where
-/// most links do their work.
+/// The stages of the links' frame.
 #[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct LinkSystems;
+#[non_exhaustive]
+pub enum LinkSystems {
+    /// In `PostUpdate`, after the ground has settled and before gas and sound take their turns: where
+    /// most links do their work.
+    Apply,
+}
 
 /// The parts of [`LinkSystems`], in order.
 #[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -85,7 +89,7 @@ fn configure(app: &mut App) {
     );
     app.init_resource::<Restored>().configure_sets(
         PostUpdate,
-        (LinkSystems.in_set(Turn::Links), links.chain().in_set(LinkSystems)),
+        (LinkSystems::Apply.in_set(Turn::Links), links.chain().in_set(LinkSystems::Apply)),
     );
     diagnostics::plugin(app);
 }

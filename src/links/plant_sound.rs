@@ -24,7 +24,7 @@ const VOICES: usize = 5;
 const LEAFINESS: f32 = 0.4;
 
 /// Plants within about 25 m of the microphone rustle in the wind, by their size and number.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct PlantSoundPlugin;
 
 impl Plugin for PlantSoundPlugin {

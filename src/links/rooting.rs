@@ -39,7 +39,7 @@ const INPUT_STEP: f32 = 1.0 / 32.0;
 ///
 /// It grows at a pace that the soil's [`fertility`](Soil::fertility) and moisture set, and a model that
 /// has inputs called `fertility` or `moisture` is given them, unless it is in a scatter. Dig below its roots, and it falls and dies.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct RootingPlugin;
 
 /// The plants to look at in this frame.
@@ -63,7 +63,7 @@ impl Plugin for RootingPlugin {
 }
 
 /// It is best when water fills half of the pores, and a soaked soil drowns roots as a dry one parches them.
-fn vigour(soil: &Soil) -> f32 {
+fn vigor(soil: &Soil) -> f32 {
     if soil.depth > 0.0 {
         soil.fertility * (0.6 + 0.4 * ops::sin(PI * soil.slip.moisture))
     } else {
@@ -185,7 +185,7 @@ fn root(
         let Ok(mut transform) = transforms.get_mut(entity) else { return false };
         let root = frame.transform_point3(transform.translation);
         let Some(site) = surroundings.site(entity, root) else {
-            condition.map_unchanged(|it| &mut it.vigour).set_if_neq(1.0);
+            condition.map_unchanged(|it| &mut it.vigor).set_if_neq(1.0);
             return false;
         };
         let to_parent = frame.inverse();
@@ -207,7 +207,7 @@ fn root(
         let bed = *new
             .bed
             .insert(new.bed.filter(|it| it.at.distance(site.bed.at) < 0.02).unwrap_or(site.bed));
-        new.vigour = vigour(&site.soil);
+        new.vigor = vigor(&site.soil);
         let is_dug_out = new.fall.is_none()
             && bed.level - site.bed.level > (ROOT_SHARE * height).max(LEAST_ROOTS);
         if is_dug_out && !heights.is_certain(entity) {

@@ -10,7 +10,7 @@ use crate::{
 
 /// What tyres and feet throw up is blown by the wind and by wakes, as hard as its soil's
 /// [`drag`](crate::terrain::SoilSpray::drag) says.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct SprayDriftPlugin;
 
 impl Plugin for SprayDriftPlugin {

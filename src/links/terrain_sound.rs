@@ -24,7 +24,7 @@ const CONTACT_TIMES: [f32; 2] = [0.004, 0.0006];
 /// Footfalls, tyres and skids on a [`Terrain`](crate::terrain::Terrain) crunch, squelch or squeak, as
 /// its [`Soil::sound`](crate::terrain::Soil::sound) says. They need no sound material, but a body
 /// that has one rings too as it lands. So does soil that is dug, slides or is poured.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct TerrainSoundPlugin;
 
 impl Plugin for TerrainSoundPlugin {

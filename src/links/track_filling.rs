@@ -20,7 +20,7 @@ const BINDING: f32 = 8.0;
 
 /// Wind above a soil's [`drift_speed`](crate::terrain::SoilAir::drift_speed) slowly fills its tracks,
 /// and so does a [`Snowfall`]. Tracks on earthworks stay.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct TrackFillingPlugin;
 
 /// On a [`Terrain`](crate::terrain::Terrain): fills its tracks, in every soil and with no wind. It
@@ -35,7 +35,7 @@ pub struct Snowfall {
 }
 
 impl Snowfall {
-    /// With its one field.
+    /// In metres of snow a second.
     pub fn new(rate: f32) -> Self {
         Self { rate }
     }

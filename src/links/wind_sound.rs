@@ -10,7 +10,7 @@ use crate::{
 
 /// The wind at the microphone rumbles, and whistles when it is strong. With several microphones,
 /// it is the wind at their middle.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct WindSoundPlugin;
 
 impl Plugin for WindSoundPlugin {

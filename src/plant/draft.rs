@@ -7,7 +7,7 @@ use std::{
     sync::Arc,
 };
 
-use super::{PlantModel, language::preprocess::Constant, model::read_file};
+use super::{PlantModel, disk::read_file, language::preprocess::Constant};
 use crate::{SourceError, atomic_file};
 
 pub struct Draft {

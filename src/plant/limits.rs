@@ -1,4 +1,4 @@
-//! How far a model may go. `docs/plant-language.md` lists these.
+//! How far a model may go. `docs/limits.md` lists these.
 
 pub const FILE_BYTES: usize = 16 << 20;
 pub const FILES: usize = 256;
@@ -37,5 +37,10 @@ pub const TROPISMS: usize = 16;
 /// Of one function, contour or curve, and patches of one surface.
 pub const POINTS: usize = 10_000;
 pub const TEXTURE_SIDE: u32 = 4096;
+/// Of all the different textures of a view.
+pub const TEXTURE_PIXELS: usize = 1 << 25;
+pub const STRING_BYTES: usize = 500;
+/// Modules that the rules of continuous time are watching, counted once for each rule.
+pub const BINDINGS: usize = 1 << 22;
 /// Announcements and changes of inputs that are remembered, and hundreds of bytes of `printf`.
 pub const HISTORY: usize = 10_000;

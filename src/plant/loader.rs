@@ -3,11 +3,12 @@
 use std::{collections::HashMap, path::PathBuf, sync::Arc};
 
 use bevy::{
-    asset::{AssetLoader, AssetPath, AsyncReadExt, LoadContext, io::Reader},
+    asset::{AssetLoader, AssetPath, LoadContext, io::Reader},
     prelude::*,
 };
 
 use super::{PlantModel, limits, model::Origin};
+use crate::reading;
 
 #[derive(TypePath)]
 pub(super) struct Loader;
@@ -23,8 +24,7 @@ impl AssetLoader for Loader {
         _: &(),
         context: &mut LoadContext<'_>,
     ) -> Result<PlantModel, BevyError> {
-        let mut bytes = Vec::new();
-        reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).await?;
+        let bytes = reading::from_asset(reader, limits::FILE_BYTES).await?;
         let model = context.path().path().to_string_lossy().replace('\\', "/");
         let mut known: HashMap<String, Option<Arc<[u8]>>> =
             [(model.clone(), Some(bytes.into()))].into();

@@ -17,6 +17,7 @@
 //! }
 //! ```
 
+mod disk;
 #[cfg(feature = "editor")]
 pub(crate) mod draft;
 mod files;
@@ -35,9 +36,9 @@ mod turtle;
 use bevy::prelude::*;
 
 #[cfg(feature = "render")]
-pub(crate) use self::render::parts::PlantPictures;
+pub(crate) use self::render::styles::PlantPictures;
 #[cfg(feature = "render")]
-pub use self::render::{gizmos::PlantGizmos, parts::PlantSettings};
+pub use self::render::{gizmos::PlantGizmos, levels::PlantSettings};
 pub(crate) use self::scene::{
     condition::{Bed, Condition, Fall},
     query::Heights,
@@ -47,7 +48,7 @@ use self::scene::{diagnostics, scatter, systems};
 pub use self::{
     growth::{Announcement, Growth, GrowthBox, GrowthSettings},
     mesh::{Detail, PlantMesh},
-    model::{OpenPlantError, PlantModel},
+    model::PlantModel,
     scene::{
         component::{Plant, PlantEvent, PlantInputs, Potted},
         condition::PlantCondition,
@@ -59,9 +60,10 @@ pub use self::{
 };
 
 use crate::order::{self, Dressing};
+use crate::startup;
 
 /// Loads `.l` files, and grows and draws each [`Plant`]. They sway if there is a wind.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct PlantPlugin;
 
 /// The stages of the plants' frame, in order. All are in `PostUpdate`, before transforms propagate.
@@ -78,27 +80,28 @@ pub enum PlantSystems {
 
 impl Plugin for PlantPlugin {
     fn build(&self, app: &mut App) {
-        order::configure(app);
-        let sets = (PlantSystems::Scatter, PlantSystems::Grow, PlantSystems::Draw).chain();
-        app.register_type::<Plant>()
-            .register_type::<PlantInputs>()
-            .register_type::<PlantScatter>()
-            .register_type::<Potted>()
-            .init_asset::<PlantModel>()
-            .register_asset_loader(loader::Loader)
-            .add_message::<PlantEvent>()
-            .init_resource::<systems::Nursery>()
-            .add_observer(systems::uproot)
-            .add_observer(systems::revive)
-            .add_observer(scatter::clear)
-            .configure_sets(PostUpdate, sets.in_set(Dressing::Plants))
-            .add_systems(PostUpdate, scatter::scatter.in_set(PlantSystems::Scatter))
-            .add_systems(
-                PostUpdate,
-                (systems::wake, systems::grow).chain().in_set(PlantSystems::Grow),
-            )
-            .add_plugins(diagnostics::plugin);
-        #[cfg(feature = "render")]
-        app.add_plugins(render::plugin);
+        startup::after_bevy(app, build);
     }
+}
+
+fn build(app: &mut App) {
+    order::configure(app);
+    let sets = (PlantSystems::Scatter, PlantSystems::Grow, PlantSystems::Draw).chain();
+    app.register_type::<Plant>()
+        .register_type::<PlantInputs>()
+        .register_type::<PlantScatter>()
+        .register_type::<Potted>()
+        .init_asset::<PlantModel>()
+        .register_asset_loader(loader::Loader)
+        .add_message::<PlantEvent>()
+        .init_resource::<systems::Nursery>()
+        .add_observer(systems::uproot)
+        .add_observer(systems::revive)
+        .add_observer(scatter::clear)
+        .configure_sets(PostUpdate, sets.in_set(Dressing::Plants))
+        .add_systems(PostUpdate, scatter::scatter.in_set(PlantSystems::Scatter))
+        .add_systems(PostUpdate, (systems::wake, systems::grow).chain().in_set(PlantSystems::Grow))
+        .add_plugins(diagnostics::plugin);
+    #[cfg(feature = "render")]
+    app.add_plugins(render::plugin);
 }

@@ -1,11 +1,6 @@
 //! A model, read from its files and ready to grow.
 
-use std::{
-    fmt, fs,
-    io::{self, Read},
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{fmt, path::PathBuf, sync::Arc};
 
 use bevy::prelude::*;
 
@@ -16,7 +11,6 @@ use super::{
         preprocess::{Constant, Preprocessor},
         source::{Flaw, Outcome, Place, Reader, Sources},
     },
-    limits,
 };
 use crate::SourceError;
 
@@ -52,27 +46,10 @@ pub(crate) struct Origin {
     pub folder: Option<PathBuf>,
 }
 
-/// Why a model cannot be opened.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum OpenPlantError {
-    /// The model or the view that was asked for cannot be read.
-    #[error("error: cannot read {}: {source}", path.display())]
-    Unreadable {
-        /// As it was given.
-        path: PathBuf,
-        /// What the system said.
-        source: io::Error,
-    },
-    /// One of the model's files is wrong.
-    #[error(transparent)]
-    Invalid(#[from] SourceError),
-}
-
 impl PlantModel {
-    /// A model that is one file, with the default view.
-    pub fn from_text(text: &str) -> Result<Self, SourceError> {
-        Self::from_files([("model.l", text)])
+    /// A model that is one file, with the default view. `path` is only used to name it in errors.
+    pub fn from_text(text: &str, path: &str) -> Result<Self, SourceError> {
+        Self::from_files([(path, text)])
     }
 
     /// A model from names and contents. The first is the `.l` file.
@@ -86,57 +63,18 @@ impl PlantModel {
         Self::compile(Origin { model, ..default() }, &mut fetch)
     }
 
-    /// Reads a model from the disk, and blocks while it does. A game loads it as an asset instead.
-    ///
-    /// With no `view`, the one beside the model is taken. Files may lie anywhere under the nearest
-    /// folder called `assets`, or else under the model's own.
-    pub fn open(path: &Path, view: Option<&Path>) -> Result<Self, OpenPlantError> {
-        let unreadable = |path: &Path| {
-            let path = path.to_owned();
-            |source| OpenPlantError::Unreadable { path, source }
-        };
-        let beside = path.parent().unwrap_or(Path::new(""));
-        let (root, model) = split_at_root(path);
-        let name = |path: &Path| name_from(root, path);
-        for path in [path].into_iter().chain(view) {
-            read_file(path).map_err(unreadable(path))?;
-        }
-        let only = |extension| only_file(beside, "l").and_then(|_| only_file(beside, extension));
-        let origin = Origin {
-            model,
-            view: view.map(name).or_else(|| only("v").map(|it| name(&it))),
-            palette: only("mat").or_else(|| only("map")).map(|it| name(&it)),
-            folder: Some(root.to_owned()),
-        };
-        Ok(Self::compile(origin, &mut |path| read_file(&root.join(path)).ok())?)
-    }
-
-    /// Reads a view, and the files that it names, with no model. Returns its warnings.
-    #[cfg(feature = "cli")]
-    #[doc(hidden)]
-    pub fn check_view(path: &Path) -> Result<Vec<SourceError>, SourceError> {
-        let (root, view) = split_at_root(path);
-        let origin = Origin {
-            model: String::new(),
-            view: Some(view),
-            palette: None,
-            folder: Some(root.to_owned()),
-        };
-        let empty: &[u8] = b"Lsystem: 1\nAxiom: F\nendlsystem";
-        let mut fetch = |it: &str| {
-            if it.is_empty() { Some(empty.into()) } else { read_file(&root.join(it)).ok() }
-        };
-        Ok(Self::compile(origin, &mut fetch)?.warnings().collect())
-    }
-
     pub(crate) fn compile(
         origin: Origin,
         fetch: &mut dyn FnMut(&str) -> Option<Arc<[u8]>>,
     ) -> Result<Self, SourceError> {
         let folder = origin.folder.as_deref().filter(|it| !it.as_os_str().is_empty());
         let root = folder.map_or(String::new(), |it| format!("{}/", it.display()));
-        let mut reader =
-            Reader { fetch, sources: Sources { root, ..default() }, warnings: Vec::new() };
+        let mut reader = Reader {
+            fetch,
+            sources: Sources { root, ..default() },
+            warnings: Vec::new(),
+            pictures: Vec::new(),
+        };
         let (ViewFile { view, hides_cuts, .. }, grammar, constants) =
             read(&mut reader, &origin).map_err(|it| reader.sources.error(&it))?;
         let Reader { sources, mut warnings, .. } = reader;
@@ -215,35 +153,4 @@ fn read(reader: &mut Reader, origin: &Origin) -> Outcome<(ViewFile, Grammar, Vec
     let Preprocessor { output, constants, .. } =
         Preprocessor::run(reader, file.macros.clone(), &origin.model)?;
     Ok((file, language::parse(&output, &mut reader.warnings)?, constants))
-}
-
-/// Reads one byte past the limit, which is enough to tell that a file is over it.
-pub(crate) fn read_file(path: &Path) -> io::Result<Arc<[u8]>> {
-    if !fs::metadata(path)?.is_file() {
-        return Err(io::Error::other("not a file"));
-    }
-    let mut bytes = Vec::new();
-    fs::File::open(path)?.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes.into())
-}
-
-/// The folder that stands for the asset source, and the path from there.
-fn split_at_root(path: &Path) -> (&Path, String) {
-    let beside = path.parent().unwrap_or(Path::new(""));
-    let root = beside.ancestors().find(|it| it.ends_with("assets")).unwrap_or(beside);
-    (root, name_from(root, path))
-}
-
-/// A view that the user has chosen may lie elsewhere, and then keeps its whole path.
-fn name_from(root: &Path, path: &Path) -> String {
-    let inside = path.strip_prefix(root).ok().map(Path::to_owned);
-    let full = inside.or_else(|| std::path::absolute(path).ok()).unwrap_or_default();
-    full.to_string_lossy().replace('\\', "/")
-}
-
-fn only_file(folder: &Path, extension: &str) -> Option<PathBuf> {
-    let names =
-        fs::read_dir(folder.join(".")).ok()?.flatten().map(|it| folder.join(it.file_name()));
-    let mut fitting = names.filter(|it| it.extension().is_some_and(|it| it == extension));
-    fitting.next().filter(|_| fitting.next().is_none())
 }

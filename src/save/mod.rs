@@ -25,12 +25,16 @@ use bevy::prelude::*;
 pub use crate::{envelope::SaveError, identity::Unsaved};
 
 /// Carries out each [`SaveWorld`] and [`LoadWorld`], in order, and mostly off the main thread.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct SavePlugin;
 
-/// In `Last`: where the state is taken, and where it is put back.
+/// The stages of saving and loading.
 #[derive(SystemSet, Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct SaveSystems;
+#[non_exhaustive]
+pub enum SaveSystems {
+    /// In `Last`: where the state is taken, and where it is put back.
+    Apply,
+}
 
 /// Trigger this to save the world as it is at the end of the frame. [`WorldSaved`] follows.
 #[derive(Event, Debug, Clone)]
@@ -117,10 +121,10 @@ impl Plugin for SavePlugin {
             .init_resource::<queue::Queue>()
             .add_observer(queue::ask_to_save)
             .add_observer(queue::ask_to_load)
-            .configure_sets(Last, SaveSystems.after(crate::order::Reporting))
-            .add_systems(Last, queue::work.run_if(queue::has_work).in_set(SaveSystems));
+            .configure_sets(Last, SaveSystems::Apply.after(crate::diagnostics::Reporting))
+            .add_systems(Last, queue::work.run_if(queue::has_work).in_set(SaveSystems::Apply));
         // A save that is under way must learn that the window has been closed.
         #[cfg(feature = "render")]
-        app.configure_sets(Last, SaveSystems.after(bevy::window::ExitSystems));
+        app.configure_sets(Last, SaveSystems::Apply.after(bevy::window::ExitSystems));
     }
 }

@@ -5,14 +5,14 @@ use serde::{Deserialize, Serialize};
 
 use super::field::{DirectionField, ScalarField};
 use crate::{
-    InvalidSetting, SourceError,
+    InvalidSetting, Preset, SourceError,
     ron_file::{self, TextAsset, preset, rgb},
     setting::{Parameter, check, parameters},
 };
 
 /// Covers the entity's `Mesh3d` with scales, plates or stones, which are made off the main thread.
 ///
-/// Lengths are in the mesh's own units. It is also an asset, read from `.skin.ron` files.
+/// Lengths are in the mesh's own space, before the entity's scale. It is also an asset, read from `.skin.ron` files.
 #[derive(Component, Asset, Reflect, Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[reflect(Component, Default)]
 #[serde(default, deny_unknown_fields)]
@@ -167,12 +167,9 @@ impl Default for SkinLook {
     }
 }
 
-/// A name, and a way to get the skin.
-type Preset = (&'static str, fn() -> Skin);
-
 impl Skin {
     /// Each preset, by the name of its file.
-    pub const PRESETS: &[Preset] = &[
+    pub const PRESETS: &[Preset<Self>] = &[
         ("crocodile", Self::crocodile),
         ("lizard", Self::lizard),
         ("snake", Self::snake),
@@ -297,9 +294,10 @@ impl AsRef<Handle<Skin>> for SkinFile {
 }
 
 /// Has the entity's [`Skin`] baked into maps in the layout of its mesh's UVs, rather than made of triangles.
-#[derive(Component, Reflect, Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Component, Reflect, Debug, Clone, Copy, PartialEq)]
 #[reflect(Component, Default)]
 #[require(Skin)]
+#[non_exhaustive]
 pub struct SkinMaps {
     /// Pixels along each side, up to 4096.
     pub size: u32,
@@ -307,6 +305,13 @@ pub struct SkinMaps {
 
 impl Default for SkinMaps {
     fn default() -> Self {
-        Self { size: 1024 }
+        Self::new(1024)
+    }
+}
+
+impl SkinMaps {
+    /// With `size` pixels along each side.
+    pub const fn new(size: u32) -> Self {
+        Self { size }
     }
 }

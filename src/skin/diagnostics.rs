@@ -1,13 +1,11 @@
 //! What skins report to Bevy's diagnostics.
 
-use bevy::{
-    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    prelude::*,
-};
+use bevy::{diagnostic::DiagnosticPath, prelude::*};
 
-use crate::{order::Reporting, stopwatch::Stopwatch};
+use crate::{diagnostics, stopwatch::Stopwatch};
 
 /// The paths of the skins' entries in `DiagnosticsStore`. Each is for one frame.
+#[derive(Debug)]
 pub struct SkinDiagnostics;
 
 impl SkinDiagnostics {
@@ -35,21 +33,14 @@ pub struct Tally {
 }
 
 pub fn plugin(app: &mut App) {
-    for path in SkinDiagnostics::ALL {
-        app.register_diagnostic(Diagnostic::new(path.clone()));
-    }
-    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
+    diagnostics::report(app.init_resource::<Tally>(), SkinDiagnostics::ALL, read);
 }
 
-fn report(mut diagnostics: Diagnostics, tally: Res<Tally>) {
-    let values = [
+fn read(tally: Res<Tally>) -> [f64; 4] {
+    [
         tally.drawing.take_milliseconds(),
         tally.background.take_milliseconds(),
         tally.cells as f64,
         tally.waiting as f64,
-    ];
-    SkinDiagnostics::ALL
-        .iter()
-        .zip(values)
-        .for_each(|(path, value)| diagnostics.add_measurement(path, || value));
+    ]
 }

@@ -49,11 +49,11 @@ pub use self::{
 };
 use crate::{
     order::{self, Dressing},
-    ron_file,
+    ron_file, startup,
 };
 
 /// Loads `.skin.ron` files, and makes and draws each [`Skin`].
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct SkinPlugin;
 
 /// The stages of the skins' frame.
@@ -66,13 +66,17 @@ pub enum SkinSystems {
 
 impl Plugin for SkinPlugin {
     fn build(&self, app: &mut App) {
-        order::configure(app);
-        app.register_type::<Skin>()
-            .register_type::<SkinFile>()
-            .register_type::<SkinMaps>()
-            .configure_sets(PostUpdate, SkinSystems::Apply.in_set(Dressing::Skins))
-            .add_plugins((ron_file::component_from_file::<Skin, SkinFile>, diagnostics::plugin));
-        #[cfg(feature = "render")]
-        app.add_plugins(render::plugin);
+        startup::after_bevy(app, build);
     }
+}
+
+fn build(app: &mut App) {
+    order::configure(app);
+    app.register_type::<Skin>()
+        .register_type::<SkinFile>()
+        .register_type::<SkinMaps>()
+        .configure_sets(PostUpdate, SkinSystems::Apply.in_set(Dressing::Skins))
+        .add_plugins((ron_file::component_from_file::<Skin, SkinFile>, diagnostics::plugin));
+    #[cfg(feature = "render")]
+    app.add_plugins(render::plugin);
 }

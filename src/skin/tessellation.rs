@@ -37,7 +37,7 @@ impl Cell {
     }
 
     /// The mean of its outline, on the surface.
-    pub fn centre(&self) -> Vec3 {
+    pub fn center(&self) -> Vec3 {
         self.centre.point
     }
 

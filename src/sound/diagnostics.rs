@@ -2,15 +2,13 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use bevy::{
-    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    prelude::*,
-};
+use bevy::{diagnostic::DiagnosticPath, prelude::*};
 
 use super::propagation::Stage;
-use crate::{order::Reporting, stopwatch::Stopwatch};
+use crate::{diagnostics, stopwatch::Stopwatch};
 
 /// The paths of sound's entries in `DiagnosticsStore`. Each is for one frame.
+#[derive(Debug)]
 pub struct SoundDiagnostics;
 
 impl SoundDiagnostics {
@@ -47,21 +45,16 @@ pub struct Tally {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    for path in SoundDiagnostics::ALL {
-        app.register_diagnostic(Diagnostic::new(path.clone()));
-    }
-    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
+    diagnostics::report(app.init_resource::<Tally>(), SoundDiagnostics::ALL, read);
 }
 
-fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, stage: Res<Stage>) {
-    for (path, value) in [
-        (SoundDiagnostics::SIMULATION_TIME, tally.simulation.take_milliseconds()),
-        (SoundDiagnostics::MIXING_TIME, tally.mixing.take_milliseconds()),
-        (SoundDiagnostics::VOICES, stage.sources.len() as f64),
-        (SoundDiagnostics::PATHS, stage.paths() as f64),
-        (SoundDiagnostics::DROPPED, stage.dropped as f64),
-        (SoundDiagnostics::DEVICE_VOICES, tally.device_voices.swap(0, Relaxed) as f64),
-    ] {
-        diagnostics.add_measurement(&path, || value);
-    }
+fn read(tally: Res<Tally>, stage: Res<Stage>) -> [f64; 6] {
+    [
+        tally.simulation.take_milliseconds(),
+        tally.mixing.take_milliseconds(),
+        stage.sources.len() as f64,
+        stage.paths() as f64,
+        stage.dropped as f64,
+        tally.device_voices.swap(0, Relaxed) as f64,
+    ]
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SoundBody;
 use crate::{
-    InvalidSetting, SourceError,
+    InvalidSetting, Preset, SourceError,
     ron_file::{self, TextAsset, preset},
     setting::{Parameter, parameters},
 };
@@ -50,10 +50,9 @@ impl Default for SoundMaterial {
     }
 }
 
-type Preset = (&'static str, fn() -> SoundMaterial);
-
 impl SoundMaterial {
-    pub(crate) const PRESETS: [Preset; 6] = [
+    /// Each preset, by the name of its file.
+    pub const PRESETS: &[Preset<Self>] = &[
         ("wood", Self::wood),
         ("steel", Self::steel),
         ("ceramic", Self::ceramic),

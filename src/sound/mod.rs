@@ -57,7 +57,7 @@ pub use self::{
     settings::{Falloff, SoundOutput, SoundSettings},
     synthesis::{
         Drive, Generator, SAMPLE_RATE,
-        outline::{Outline, SoundForm},
+        outline::{SoundForm, SoundOutline},
         resonator::Resonator,
     },
 };
@@ -74,12 +74,12 @@ pub(crate) use self::{
 };
 use crate::{
     order::{self, Turn},
-    ron_file,
+    ron_file, startup,
 };
 
 /// Makes, carries and plays sound. Add it after `DefaultPlugins`, or after `AssetPlugin` in a
 /// headless app. The game may add `bevy_kira_audio`'s plugin too, and has to for recordings.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct SoundPlugin;
 
 /// The stages of sound's frame, in order.
@@ -107,66 +107,70 @@ enum Phase {
 
 impl Plugin for SoundPlugin {
     fn build(&self, app: &mut App) {
-        use Phase::*;
-        order::configure(app);
-        app.add_plugins(ron_file::component_from_file::<SoundMaterial, SoundMaterialFile>)
-            .init_asset::<SoundScript>()
-            .init_asset_loader::<script::loader::ScriptLoader>()
-            .register_type::<SoundSettings>()
-            .register_type::<SoundMaterial>()
-            .register_type::<SoundMaterialFile>()
-            .register_type::<SoundBody>()
-            .register_type::<SoundEmitter>()
-            .register_type::<Microphone>()
-            .register_type::<Reflector>()
-            .register_type::<ScriptPlayer>()
-            .init_resource::<SoundSettings>()
-            .init_resource::<Stage>()
-            .init_resource::<Touches>()
-            .init_resource::<touches::Sites>()
-            .init_resource::<tuning::Tunings>()
-            .init_resource::<places::Strides>()
-            .add_observer(body::take_strike)
-            .add_observer(emitter::replay)
-            .add_observer(emitter::forget)
-            .configure_sets(
-                PostUpdate,
-                (
-                    SoundSystems::Render.in_set(Turn::Sound),
-                    (Begin, CatchUp, Compose.run_if(time_passes), Deliver, End)
-                        .chain()
-                        .in_set(SoundSystems::Render),
-                ),
-            )
-            .add_systems(FixedFirst, places::begin_strides.run_if(has_microphone))
-            .add_systems(FixedLast, places::end_strides.run_if(has_microphone))
-            .add_systems(
-                PostUpdate,
-                (
-                    (begin, settings::apply, body::report_faults).chain().in_set(Begin),
-                    (tape::prepare, recorder::prepare).in_set(CatchUp),
-                    (
-                        microphone::follow,
-                        reflector::follow,
-                        touches::sound,
-                        emitter::play,
-                        trace,
-                        player::play,
-                    )
-                        .chain()
-                        .in_set(Compose),
-                    (tape::deliver, recorder::deliver).in_set(Deliver),
-                    (end, tuning::sweep).in_set(End),
-                ),
-            )
-            .add_plugins(diagnostics::plugin);
-        #[cfg(feature = "audio")]
-        app.add_plugins(audio);
-        #[cfg(feature = "physics")]
-        app.add_plugins(physics::plugin);
-        #[cfg(feature = "render")]
-        app.add_plugins(gizmos::plugin);
+        startup::after_bevy(app, build);
     }
+}
+
+fn build(app: &mut App) {
+    use Phase::*;
+    order::configure(app);
+    app.add_plugins(ron_file::component_from_file::<SoundMaterial, SoundMaterialFile>)
+        .init_asset::<SoundScript>()
+        .init_asset_loader::<script::loader::ScriptLoader>()
+        .register_type::<SoundSettings>()
+        .register_type::<SoundMaterial>()
+        .register_type::<SoundMaterialFile>()
+        .register_type::<SoundBody>()
+        .register_type::<SoundEmitter>()
+        .register_type::<Microphone>()
+        .register_type::<Reflector>()
+        .register_type::<ScriptPlayer>()
+        .init_resource::<SoundSettings>()
+        .init_resource::<Stage>()
+        .init_resource::<Touches>()
+        .init_resource::<touches::Sites>()
+        .init_resource::<tuning::Tunings>()
+        .init_resource::<places::Strides>()
+        .add_observer(body::take_strike)
+        .add_observer(emitter::replay)
+        .add_observer(emitter::forget)
+        .configure_sets(
+            PostUpdate,
+            (
+                SoundSystems::Render.in_set(Turn::Sound),
+                (Begin, CatchUp, Compose.run_if(time_passes), Deliver, End)
+                    .chain()
+                    .in_set(SoundSystems::Render),
+            ),
+        )
+        .add_systems(FixedFirst, places::begin_strides.run_if(has_microphone))
+        .add_systems(FixedLast, places::end_strides.run_if(has_microphone))
+        .add_systems(
+            PostUpdate,
+            (
+                (begin, settings::apply, body::report_faults).chain().in_set(Begin),
+                (tape::prepare, recorder::prepare).in_set(CatchUp),
+                (
+                    microphone::follow,
+                    reflector::follow,
+                    touches::sound,
+                    emitter::play,
+                    trace,
+                    player::play,
+                )
+                    .chain()
+                    .in_set(Compose),
+                (tape::deliver, recorder::deliver).in_set(Deliver),
+                (end, tuning::sweep).in_set(End),
+            ),
+        )
+        .add_plugins(diagnostics::plugin);
+    #[cfg(feature = "audio")]
+    app.add_plugins(audio);
+    #[cfg(feature = "physics")]
+    app.add_plugins(physics::plugin);
+    #[cfg(feature = "render")]
+    app.add_plugins(gizmos::plugin);
 }
 
 #[cfg(feature = "audio")]

@@ -10,7 +10,7 @@ const RESTING_SPEED: f32 = 0.05;
 /// Sent once a step for each body or [`Imprinter`](super::Imprinter) that moves on the ground,
 /// and for a skinned mesh once for each joint that does.
 /// Resting contact is silent. Everything is in world space.
-#[derive(Message, Debug, Clone)]
+#[derive(Message, Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct TerrainContact {
     /// The terrain's entity.
@@ -28,9 +28,9 @@ pub struct TerrainContact {
     pub impulse: f32,
     /// The length of the step.
     pub seconds: f32,
-    /// The velocity at which the surface slides over the ground. Zero for pure rolling.
+    /// The velocity at which the surface slides over the ground, in m/s. Zero for pure rolling.
     pub slip: Vec3,
-    /// The velocity of the body as a whole.
+    /// The velocity of the body as a whole, in m/s.
     pub velocity: Vec3,
     /// The soil at the point.
     pub soil: Soil,
@@ -53,7 +53,7 @@ pub(crate) struct SoilStirred {
 }
 
 /// How something moves on the ground.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Reflect)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Reflect)]
 #[non_exhaustive]
 pub enum ContactKind {
     /// It has just come down.

@@ -36,6 +36,7 @@ pub struct Terrain {
 
 /// Rolling hills of fractal Perlin noise.
 #[derive(Reflect, Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Hills {
     /// Rough height of the hilltops above zero, and depth of the valleys below it, in metres.
     pub amplitude: f32,
@@ -44,12 +45,29 @@ pub struct Hills {
     /// Layers of ever finer detail, from 1 to 16.
     pub octaves: u32,
     /// Seed of the noise.
-    pub seed: u32,
+    pub seed: u64,
 }
 
 impl Default for Hills {
     fn default() -> Self {
-        Self { amplitude: 1.5, wavelength: 40.0, octaves: 3, seed: 0 }
+        Self::new(1.5, 40.0)
+    }
+}
+
+impl Hills {
+    /// So many metres high and apart, with three octaves.
+    pub const fn new(amplitude: f32, wavelength: f32) -> Self {
+        Self { amplitude, wavelength, octaves: 3, seed: 0 }
+    }
+
+    /// Sets [`octaves`](Self::octaves).
+    pub const fn with_octaves(self, octaves: u32) -> Self {
+        Self { octaves, ..self }
+    }
+
+    /// Sets [`seed`](Self::seed).
+    pub const fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 }
 
@@ -59,12 +77,13 @@ impl Default for Hills {
 pub enum TerrainError {
     /// A number of the terrain or its soil map is out of range.
     #[error(transparent)]
-    Setting(#[from] InvalidSetting),
+    Invalid(#[from] InvalidSetting),
     /// A number of the soil at this index is out of range.
     #[error("soil {0}: {1}")]
     Soil(usize, InvalidSetting),
     /// The height closure gave NaN or a huge value.
     #[error("the height at {at} is {height}, but must be within {} m of zero", Terrain::MAX_HEIGHT)]
+    #[non_exhaustive]
     Height {
         /// Metres from the terrain's centre.
         at: Vec2,
@@ -73,6 +92,7 @@ pub enum TerrainError {
     },
     /// The soil map points past its list of soils.
     #[error("the soil map asks for soil {index} at {at}, but has only {soils}")]
+    #[non_exhaustive]
     SoilIndex {
         /// Metres from the terrain's centre.
         at: Vec2,

@@ -2,16 +2,14 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use bevy::{
-    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    prelude::*,
-};
+use bevy::{diagnostic::DiagnosticPath, prelude::*};
 
 use super::building::Built;
-use crate::{order::Reporting, stopwatch::Stopwatch};
+use crate::{diagnostics, stopwatch::Stopwatch};
 
 /// The paths of the terrain's entries in `DiagnosticsStore`. Each is a total over all terrains, for
 /// one frame.
+#[derive(Debug)]
 pub struct TerrainDiagnostics;
 
 impl TerrainDiagnostics {
@@ -61,13 +59,10 @@ pub(crate) struct Tally {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    for path in TerrainDiagnostics::ALL {
-        app.register_diagnostic(Diagnostic::new(path.clone()));
-    }
-    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
+    diagnostics::report(app.init_resource::<Tally>(), TerrainDiagnostics::ALL, read);
 }
 
-fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, terrains: Query<&Built>) {
+fn read(tally: Res<Tally>, terrains: Query<&Built>) -> [f64; 9] {
     let take = |sum: &AtomicU64| sum.swap(0, Relaxed) as f64;
     let mut counts = [0; 5];
     for built in &terrains {
@@ -81,17 +76,15 @@ fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, terrains: Query<&Buil
         ];
         counts = std::array::from_fn(|index| counts[index] + own[index]);
     }
-    for (path, value) in [
-        (TerrainDiagnostics::SIMULATION_TIME, tally.simulation.take_milliseconds()),
-        (TerrainDiagnostics::DRAWING_TIME, tally.drawing.take_milliseconds()),
-        (TerrainDiagnostics::LIVE_TILES, counts[0] as f64),
-        (TerrainDiagnostics::PACKED_TILES, counts[1] as f64),
-        (TerrainDiagnostics::TRACK_BYTES, counts[2] as f64),
-        (TerrainDiagnostics::PARTICLES, counts[3] as f64),
-        (TerrainDiagnostics::SLIPPING_BLOCKS, counts[4] as f64),
-        (TerrainDiagnostics::TRIANGLES, take(&tally.triangles)),
-        (TerrainDiagnostics::UPLOADED_BYTES, take(&tally.uploaded_bytes)),
-    ] {
-        diagnostics.add_measurement(&path, || value);
-    }
+    [
+        tally.simulation.take_milliseconds(),
+        tally.drawing.take_milliseconds(),
+        counts[0] as f64,
+        counts[1] as f64,
+        counts[2] as f64,
+        counts[3] as f64,
+        counts[4] as f64,
+        take(&tally.triangles),
+        take(&tally.uploaded_bytes),
+    ]
 }

@@ -3,13 +3,15 @@
 use std::{io::Cursor, sync::Arc};
 
 use bevy::{
-    asset::{AssetLoader, AsyncReadExt, LoadContext, io::Reader},
+    asset::{AssetLoader, LoadContext, io::Reader},
     prelude::*,
 };
 use serde::{Deserialize, Serialize};
 
+use crate::reading;
+
 const PNG_SIGNATURE: &[u8] = b"\x89PNG";
-const MAX_FILE_BYTES: u64 = 600 << 20;
+const MAX_FILE_BYTES: usize = 600 << 20;
 
 /// A grid of 16-bit levels, where 0 is the lowest ground and 65535 the full height.
 ///
@@ -22,7 +24,7 @@ pub struct HeightMap {
 }
 
 /// Why a height map was refused.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum HeightMapError {
     /// A side is too short or too long.
@@ -30,6 +32,7 @@ pub enum HeightMapError {
     Size(usize, usize),
     /// The samples do not fill whole rows.
     #[error("{samples} samples do not make whole rows of {width}")]
+    #[non_exhaustive]
     Rows {
         /// How many samples there are.
         samples: usize,
@@ -48,13 +51,26 @@ pub enum HeightMapError {
 }
 
 /// How to read a RAW height map, which has no header. These are also the asset loader's settings.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct RawFormat {
     /// Samples in a row. `None` means that the map is square.
     pub width: Option<usize>,
     /// `None` picks the order that gives the smoother ground, and little-endian on a tie.
     pub byte_order: Option<ByteOrder>,
+}
+
+impl RawFormat {
+    /// Sets [`width`](Self::width).
+    pub fn with_width(self, width: usize) -> Self {
+        Self { width: Some(width), ..self }
+    }
+
+    /// Sets [`byte_order`](Self::byte_order).
+    pub fn with_byte_order(self, byte_order: ByteOrder) -> Self {
+        Self { byte_order: Some(byte_order), ..self }
+    }
 }
 
 /// The order of the two bytes of a sample.
@@ -160,8 +176,7 @@ impl AssetLoader for HeightMapLoader {
         format: &RawFormat,
         context: &mut LoadContext<'_>,
     ) -> Result<HeightMap, BevyError> {
-        let mut bytes = Vec::new();
-        reader.take(MAX_FILE_BYTES).read_to_end(&mut bytes).await?;
+        let bytes = reading::from_asset(reader, MAX_FILE_BYTES).await?;
         let extension = context.path().path().extension().unwrap_or_default();
         if bytes.starts_with(PNG_SIGNATURE) || extension.eq_ignore_ascii_case("png") {
             Ok(HeightMap::from_png(&bytes)?)

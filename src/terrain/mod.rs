@@ -5,6 +5,7 @@
 //! [`TerrainQuery`], and hear of what touches it through [`TerrainContact`]. A [`Blade`], a [`Bucket`]
 //! and the [`TerrainEditor`] move it in bulk, and its slopes then slip.
 
+mod advancing;
 mod building;
 mod contact;
 mod description;
@@ -28,7 +29,6 @@ mod tools;
 
 use bevy::prelude::*;
 
-use self::diagnostics::Tally;
 #[cfg(feature = "physics")]
 pub use self::physics::IgnoresTerrain;
 #[cfg(feature = "render")]
@@ -62,13 +62,14 @@ pub use self::{
     tools::{Blade, Bucket, BucketLoad, SoilResistance},
 };
 use crate::{
+    inheritance,
     order::{self, Dressing, Turn},
-    ron_file,
+    ron_file, startup,
 };
 
 /// Simulates and draws every [`Terrain`]. Add it after `DefaultPlugins`, or after `AssetPlugin`
 /// in a headless app.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct TerrainPlugin;
 
 /// The stages of the terrain's frame, in order.
@@ -90,54 +91,64 @@ pub enum TerrainSystems {
 
 impl Plugin for TerrainPlugin {
     fn build(&self, app: &mut App) {
-        app.add_plugins(ron_file::asset::<Soil>)
-            .init_asset::<HeightMap>()
-            .init_asset_loader::<height_map::HeightMapLoader>()
-            .register_type::<Terrain>()
-            .register_type::<Soil>()
-            .register_type::<SoilMap>()
-            .register_type::<SoilFiles>()
-            .register_type::<Imprinter>()
-            .register_type::<Blade>()
-            .register_type::<Bucket>()
-            .register_type::<BucketLoad>()
-            .register_type::<SoilResistance>()
-            .register_required_components::<Terrain, Placement>()
-            .add_message::<TerrainContact>()
-            .add_message::<SoilStirred>()
-            .add_observer(building::drop_ground)
-            .configure_sets(
-                PostUpdate,
-                (TerrainSystems::Settle, TerrainSystems::Draw).chain().in_set(Turn::Ground),
+        startup::after_bevy(app, build);
+    }
+}
+
+fn build(app: &mut App) {
+    app.add_plugins(ron_file::asset::<Soil>)
+        .init_asset::<HeightMap>()
+        .init_asset_loader::<height_map::HeightMapLoader>()
+        .register_type::<Terrain>()
+        .register_type::<Soil>()
+        .register_type::<SoilMap>()
+        .register_type::<SoilFiles>()
+        .register_type::<Imprinter>()
+        .register_type::<Blade>()
+        .register_type::<Bucket>()
+        .register_type::<BucketLoad>()
+        .register_type::<SoilResistance>()
+        .register_required_components::<Terrain, Placement>()
+        .add_message::<TerrainContact>()
+        .add_message::<SoilStirred>()
+        .add_observer(building::drop_ground)
+        .configure_sets(
+            PostUpdate,
+            (TerrainSystems::Settle, TerrainSystems::Draw).chain().in_set(Turn::Ground),
+        )
+        .add_systems(
+            PreUpdate,
+            (
+                soil_file::follow_soil_files,
+                building::start_building,
+                building::finish_building,
+                placement::place_terrains,
             )
-            .add_systems(
-                PreUpdate,
+                .chain()
+                .in_set(TerrainSystems::Build)
+                .after(bevy::asset::AssetTrackingSystems),
+        )
+        .add_systems(
+            PostUpdate,
+            (
+                placement::place_terrains.in_set(Placing).before(Dressing::Ground),
                 (
-                    soil_file::follow_soil_files,
-                    building::start_building,
-                    building::finish_building,
-                    placement::place_terrains,
+                    inheritance::hand_down::<Imprinter, imprinter::Shapeless>,
+                    imprinter::follow_meshes,
+                    imprinter::press,
+                    tools::work,
+                    advancing::settle,
                 )
                     .chain()
-                    .in_set(TerrainSystems::Build)
-                    .after(bevy::asset::AssetTrackingSystems),
-            )
-            .add_systems(
-                PostUpdate,
-                (
-                    placement::place_terrains.in_set(Placing).before(Dressing::Ground),
-                    (imprinter::follow_meshes, imprinter::press, tools::work, settle)
-                        .chain()
-                        .in_set(TerrainSystems::Settle),
-                ),
-            )
-            .add_plugins(diagnostics::plugin);
-        order::configure(app);
-        #[cfg(feature = "physics")]
-        app.add_plugins(physics::plugin);
-        #[cfg(feature = "render")]
-        app.add_plugins(render::plugin);
-    }
+                    .in_set(TerrainSystems::Settle),
+            ),
+        )
+        .add_plugins(diagnostics::plugin);
+    order::configure(app);
+    #[cfg(feature = "physics")]
+    app.add_plugins(physics::plugin);
+    #[cfg(feature = "render")]
+    app.add_plugins(render::plugin);
 }
 
 /// In `PostUpdate`, catches terrains that moved during `Update`.
@@ -151,24 +162,3 @@ pub(crate) type NoRapierQueries<'w, 's> =
     Query<'w, 's, &'static mut bevy_rapier3d::prelude::RapierContextColliders>;
 #[cfg(not(feature = "physics"))]
 pub(crate) type NoRapierQueries<'w, 's> = Query<'w, 's, ()>;
-
-fn settle(
-    mut terrains: Query<(Entity, &mut Built, &Placement)>,
-    mut stirred: MessageWriter<SoilStirred>,
-    (time, tally, _): (Res<Time>, Res<Tally>, NoRapierQueries),
-) {
-    let _lap = tally.simulation.run();
-    for (terrain, built, placement) in &mut terrains {
-        let ground = &mut *built.0.write();
-        ground.advance(time.delta_secs());
-        let soils = &ground.surface.soils;
-        stirred.write_batch(ground.surface.earth.stirs.drain(..).map(|it| SoilStirred {
-            terrain,
-            point: placement.to_world * it.point,
-            joules: it.joules,
-            is_sudden: it.is_sudden,
-            soil: soils.at(it.point.xz()).into_owned(),
-            soil_index: soils.index_at(it.point.xz()),
-        }));
-    }
-}

@@ -14,6 +14,15 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
+    /// It subtracts before it turns, which loses nothing far from the origin.
+    pub fn local_pose(&self, world: Isometry3d) -> Isometry3d {
+        let turn = self.to_local.rotation;
+        Isometry3d::new(
+            turn * (world.translation - self.to_world.translation),
+            turn * world.rotation,
+        )
+    }
+
     /// The terrain's own `(x, z)` under a world `(x, z)`.
     pub fn local_point(&self, world: Vec2) -> Vec2 {
         let from_centre = Vec3::new(world.x, 0.0, world.y) - Vec3::from(self.to_world.translation);

@@ -28,6 +28,7 @@ const CLODDING_COHESION: f32 = 3000.0;
 /// assert!(loam.stability(4.0, 0.0).factor_of_safety < 1.0);
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct SlopeStrength {
     /// c, in pascals.
     pub cohesion: f32,
@@ -46,11 +47,17 @@ pub struct SlopeStability {
     pub factor_of_safety: f32,
     /// If it slips: the angle of the plane above which it does, in radians.
     pub critical_angle: Option<f32>,
-    /// The force that then drives that soil down the plane, in newtons for each metre of width.
+    /// The force that then drives that soil down the plane, in newtons for each metre of width. The name is
+    /// the paper's: it restores the slope to rest.
     pub restoring_force: f32,
 }
 
 impl SlopeStrength {
+    /// In pascals, radians and N/m³.
+    pub const fn new(cohesion: f32, friction_angle: f32, unit_weight: f32) -> Self {
+        Self { cohesion, friction_angle, unit_weight }
+    }
+
     /// With the soil's moisture taken into account. `gravity` is in m/s².
     pub fn of(soil: &Soil, gravity: f32) -> Self {
         let wet = soil.slip.moisture;

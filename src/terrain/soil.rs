@@ -6,6 +6,7 @@ use bevy::{math::ops, prelude::*};
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    Preset,
     ron_file::rgb,
     setting::{InvalidSetting, Parameter, parameters},
 };
@@ -262,6 +263,16 @@ impl Default for SoilSound {
 }
 
 impl Soil {
+    /// Each preset, by the name of its file.
+    pub const PRESETS: &[Preset<Self>] = &[
+        ("sand", Self::sand),
+        ("mud", Self::mud),
+        ("snow", Self::snow),
+        ("dry_sand", Self::dry_sand),
+        ("sandy_loam", Self::sandy_loam),
+        ("loam", Self::loam),
+    ];
+
     /// Every number of the soil. Checking, blending and the editor all work from this table.
     #[inline]
     pub(crate) fn parameters(&mut self) -> [Parameter<'_>; 44] {

@@ -16,7 +16,7 @@ const MAX_SAMPLES: u32 = 4097;
 /// ```
 /// # use bevy_loam::prelude::*;
 /// // Snow to the north of z = -10, sand elsewhere.
-/// let map = SoilMap::new([Soil::sand(), Soil::snow()], |at| usize::from(at.y < -10.0));
+/// let map = SoilMap::from_fn([Soil::sand(), Soil::snow()], |at| usize::from(at.y < -10.0));
 /// ```
 #[derive(Component, Reflect, Debug, Clone)]
 #[reflect(Component)]
@@ -34,7 +34,7 @@ impl SoilMap {
     pub const MAX_SOILS: usize = 8;
 
     /// `index_at` picks a soil for each point `(x, z)`, in metres from the terrain's centre.
-    pub fn new(
+    pub fn from_fn(
         soils: impl IntoIterator<Item = Soil>,
         index_at: impl Fn(Vec2) -> usize + Send + Sync + 'static,
     ) -> Self {

@@ -49,6 +49,13 @@ impl Default for BakeSettings {
     }
 }
 
+impl BakeSettings {
+    /// Sets [`size`](Self::size).
+    pub fn with_size(self, size: u32) -> Self {
+        Self { size, ..self }
+    }
+}
+
 /// Evaluates runs of pixels along a row.
 struct Painter<'a> {
     machine: Machine<'a>,

@@ -1,13 +1,11 @@
 //! What procedural materials report to Bevy's diagnostics.
 
-use bevy::{
-    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    prelude::*,
-};
+use bevy::{diagnostic::DiagnosticPath, prelude::*};
 
-use crate::{order::Reporting, stopwatch::Stopwatch};
+use crate::{diagnostics, stopwatch::Stopwatch};
 
 /// The paths of the materials' entries in `DiagnosticsStore`. Each is for one frame.
+#[derive(Debug)]
 pub struct TextureDiagnostics;
 
 impl TextureDiagnostics {
@@ -37,22 +35,15 @@ pub struct Tally {
 }
 
 pub fn plugin(app: &mut App) {
-    for path in TextureDiagnostics::ALL {
-        app.register_diagnostic(Diagnostic::new(path.clone()));
-    }
-    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
+    diagnostics::report(app.init_resource::<Tally>(), TextureDiagnostics::ALL, read);
 }
 
-fn report(mut diagnostics: Diagnostics, tally: Res<Tally>) {
-    let values = [
+fn read(tally: Res<Tally>) -> [f64; 5] {
+    [
         tally.drawing.take_milliseconds(),
         tally.shaders as f64,
         tally.materials as f64,
         tally.compiles as f64,
         tally.waiting as f64,
-    ];
-    TextureDiagnostics::ALL
-        .iter()
-        .zip(values)
-        .for_each(|(path, value)| diagnostics.add_measurement(path, || value));
+    ]
 }

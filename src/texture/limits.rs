@@ -1,4 +1,4 @@
-//! How large a program may be. `docs/tcode.md` lists these.
+//! How large a program may be. `docs/limits.md` lists these.
 
 pub const FILE_BYTES: usize = 1 << 20;
 /// Of brackets, conditions and macros.

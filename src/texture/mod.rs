@@ -39,11 +39,11 @@ pub use self::{
 };
 use crate::{
     order::{self, Dressing},
-    ron_file,
+    ron_file, startup,
 };
 
 /// Loads `.tcode` files, and draws each [`ProceduralMaterial`].
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct TexturePlugin;
 
 /// The stages of the materials' frame.
@@ -56,17 +56,22 @@ pub enum TextureSystems {
 
 /// The name of each operation of T-code, and what it takes after its destination. A `?` marks an
 /// optional source, and what follows `;` has its default.
+#[doc(hidden)]
 pub fn operations() -> impl Iterator<Item = (&'static str, &'static str)> {
     operations::ALL.iter().map(|it| (it.name, it.signature))
 }
 
 impl Plugin for TexturePlugin {
     fn build(&self, app: &mut App) {
-        order::configure(app);
-        app.register_type::<ProceduralMaterial>()
-            .configure_sets(PostUpdate, TextureSystems::Apply.in_set(Dressing::Materials))
-            .add_plugins((ron_file::asset::<TextureProgram>, diagnostics::plugin));
-        #[cfg(feature = "render")]
-        app.add_plugins(render::plugin);
+        startup::after_bevy(app, build);
     }
+}
+
+fn build(app: &mut App) {
+    order::configure(app);
+    app.register_type::<ProceduralMaterial>()
+        .configure_sets(PostUpdate, TextureSystems::Apply.in_set(Dressing::Materials))
+        .add_plugins((ron_file::asset::<TextureProgram>, diagnostics::plugin));
+    #[cfg(feature = "render")]
+    app.add_plugins(render::plugin);
 }

@@ -131,16 +131,13 @@ pub(super) fn tame(value: f32) -> f32 {
     if value.is_nan() { 0.0 } else { value.clamp(-limits::LARGEST, limits::LARGEST) }
 }
 
+const TOO_LARGE: &str = "the program is too large: a file may be 1 MiB at most";
+
 impl TextureProgram {
     /// `path` is only used to name the file in errors.
     pub fn from_text(text: &str, path: &str) -> Result<Self, SourceError> {
         if text.len() > limits::FILE_BYTES {
-            return Err(SourceError::new(
-                "the program is too large: a file may be 1 MiB at most".to_owned(),
-                path,
-                "",
-                0..0,
-            ));
+            return Err(SourceError::of_file(TOO_LARGE, path));
         }
         let compiled = language::compile(text)
             .map_err(|it| SourceError::new(it.message, path, text, it.span))?;
@@ -153,7 +150,10 @@ impl TextureProgram {
 
     /// The same, for a file in any common encoding.
     pub fn from_bytes(bytes: &[u8], path: &str) -> Result<Self, SourceError> {
-        Self::from_text(&text::decode(&bytes[..bytes.len().min(4 * limits::FILE_BYTES)]), path)
+        if bytes.len() > limits::FILE_BYTES {
+            return Err(SourceError::of_file(TOO_LARGE, path));
+        }
+        Self::from_text(&text::decode(bytes), path)
     }
 
     /// Another seed gives other noise, with the same look.

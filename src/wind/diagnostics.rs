@@ -1,14 +1,12 @@
 //! What the wind reports to Bevy's diagnostics.
 
-use bevy::{
-    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    prelude::*,
-};
+use bevy::{diagnostic::DiagnosticPath, prelude::*};
 
 use super::gathering::Air;
-use crate::{order::Reporting, stopwatch::Stopwatch};
+use crate::{diagnostics, stopwatch::Stopwatch};
 
 /// The paths of the wind's entries in `DiagnosticsStore`. Each is for one frame.
+#[derive(Debug)]
 pub struct WindDiagnostics;
 
 impl WindDiagnostics {
@@ -25,25 +23,14 @@ impl WindDiagnostics {
 }
 
 #[derive(Resource, Default)]
-pub(super) struct Tally {
+pub(crate) struct Tally {
     pub simulation: Stopwatch,
 }
 
 pub(super) fn plugin(app: &mut App) {
-    for path in WindDiagnostics::ALL {
-        app.register_diagnostic(Diagnostic::new(path.clone()));
-    }
-    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
+    diagnostics::report(app.init_resource::<Tally>(), WindDiagnostics::ALL, read);
 }
 
-fn report(mut diagnostics: Diagnostics, tally: Res<Tally>, air: Res<Air>) {
-    let values = [
-        tally.simulation.take_milliseconds(),
-        air.field.flows.len() as f64,
-        air.library.bytes() as f64,
-    ];
-    WindDiagnostics::ALL
-        .iter()
-        .zip(values)
-        .for_each(|(path, value)| diagnostics.add_measurement(path, || value));
+fn read(tally: Res<Tally>, air: Res<Air>) -> [f64; 3] {
+    [tally.simulation.take_milliseconds(), air.field.flows.len() as f64, air.library.bytes() as f64]
 }

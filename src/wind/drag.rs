@@ -41,7 +41,7 @@ impl Default for WindDrag {
 }
 
 impl WindDrag {
-    /// With its one field.
+    /// With `scale` times the drag of its colliders' shapes.
     pub fn scaled(scale: f32) -> Self {
         Self { scale }
     }

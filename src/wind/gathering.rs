@@ -15,6 +15,7 @@ use super::{
 };
 use crate::{
     identity::Serial,
+    pose::pose_of,
     setting::{Fault, InvalidSetting, check},
 };
 
@@ -81,7 +82,7 @@ pub(super) fn gather(
         let distance = transform.as_ref().map_or(f32::NAN, |it| it.translation().length());
         let validity = sources.validate().and(check("global translation", distance, 0.0..=1e8));
         let is_valid = history.fault.passes("The wind", Some(sources.entity), validity);
-        let pose = transform.ok().filter(|_| is_valid).map(pose_of);
+        let pose = transform.ok().filter(|_| is_valid).as_ref().map(pose_of);
         history.follow(pose, moved_for);
         if sources.wake.is_none() {
             history.trail = default();
@@ -115,12 +116,6 @@ pub(super) fn gather(
 
 fn strength(flow: &Flow) -> f32 {
     if let Shape::Swirl { velocity, .. } = flow.shape { velocity.length() } else { f32::INFINITY }
-}
-
-fn pose_of(transform: GlobalTransform) -> Isometry3d {
-    // A scale of zero leaves the rotation unknown.
-    let turn = Quat::from_vec4(Vec4::from(transform.rotation()).normalize_or(Vec4::W));
-    Isometry3d::new(transform.translation(), turn)
 }
 
 impl History {
@@ -166,9 +161,8 @@ impl SourcesItem<'_, '_> {
         seconds: f64,
         flows: &mut Vec<Flow>,
     ) {
-        let (axis, ball) = (pose.rotation * Vec3A::Y, |radius: f32| {
-            WindRegion::sphere(radius).with_falloff(radius)
-        });
+        let (axis, ball) =
+            (pose.rotation * Vec3A::Y, |radius: f32| WindRegion::ball(radius).with_falloff(radius));
         if let Some(wind) = self.wind {
             flows.push(self.flow(
                 pose,
@@ -216,7 +210,7 @@ impl SourcesItem<'_, '_> {
         let Some(pose) = history.pose else { return };
         let onset = field.mean_at(pose.translation.into()) - history.velocity;
         if let Some(&WindObstacle { radius, repulsion }) = self.obstacle {
-            let region = WindRegion::sphere(2.0 * radius).with_falloff(3.0 * radius);
+            let region = WindRegion::ball(2.0 * radius).with_falloff(3.0 * radius);
             flows.push(self.flow(
                 pose,
                 Shape::Obstacle { repulsion, radius, onset },

@@ -66,7 +66,8 @@ impl Lattice {
     }
 
     /// The kinetic energy that it really has at each whole wavenumber from zero up, at its first instant.
-    pub fn shell_energies(&self) -> Vec<f32> {
+    #[cfg(feature = "editor")]
+    pub(crate) fn shell_energies(&self) -> Vec<f32> {
         let first = self.velocities().take(self.spectrum.size.pow(3));
         synthesis::shell_energies(&first.map(Vec3A::from).collect::<Vec<_>>(), self.spectrum.size)
     }

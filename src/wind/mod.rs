@@ -42,6 +42,8 @@ mod wake;
 use bevy::prelude::*;
 
 #[cfg(feature = "physics")]
+pub(crate) use self::diagnostics::Tally;
+#[cfg(feature = "physics")]
 pub use self::drag::WindDrag;
 #[cfg(feature = "render")]
 pub use self::render::{
@@ -62,7 +64,7 @@ pub(crate) use self::{
 };
 
 /// Sums the sources of wind, for [`WindQuery`], for shaders, and for bodies with `WindDrag`.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct WindPlugin;
 
 /// The stages of the wind's frame, in order.

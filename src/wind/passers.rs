@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Wake, field::Field, flow::Flow, wake::Trail};
-use crate::identity::is_tame;
+use crate::envelope::is_tame;
 
 /// In seconds. It is short, as every ring slows the sampling of the wind around it.
 const LIFETIME: f32 = 1.0;

@@ -26,7 +26,7 @@ pub struct WindRegion {
 
 impl WindRegion {
     /// A ball, which fades over half its radius more.
-    pub fn sphere(radius: f32) -> Self {
+    pub fn ball(radius: f32) -> Self {
         Self::capsule(radius, 0.0)
     }
 

@@ -10,8 +10,8 @@ use super::{
     wake::Trail,
 };
 use crate::{
-    envelope::{SaveError, require},
-    identity::{Key, Roll, is_tame},
+    envelope::{SaveError, is_tame, require},
+    identity::{Key, Roll},
 };
 
 #[derive(Serialize, Deserialize, Default)]

@@ -209,7 +209,7 @@ pub struct Wake {
 }
 
 impl RadialWind {
-    /// With its two fields.
+    /// In m/s and metres.
     pub fn new(speed: f32, radius: f32) -> Self {
         Self { speed, radius }
     }
@@ -220,7 +220,7 @@ impl RadialWind {
 }
 
 impl Vortex {
-    /// With its two fields.
+    /// In m/s and metres.
     pub fn new(speed: f32, radius: f32) -> Self {
         Self { speed, radius }
     }

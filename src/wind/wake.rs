@@ -15,7 +15,7 @@ use super::{
     Wake, WindRegion,
     flow::{Bounds, Flow, SWIRL_REACH_SQUARED, Shape},
 };
-use crate::identity::is_tame;
+use crate::envelope::is_tame;
 
 const MOST_RINGS: usize = 64;
 /// A row of rings a radius apart has this many times the speed of one, on its axis.
@@ -99,7 +99,7 @@ impl Trail {
             let strength =
                 radii.min(1.0) * (1.0 - life.max(radii / MOST_RINGS as f32)).max(0.0).powi(2);
             let radius = wake.radius * (1.0 + GROWTH * life);
-            let region = WindRegion::sphere(radius * SWIRL_REACH_SQUARED.sqrt()).with_falloff(0.0);
+            let region = WindRegion::ball(radius * SWIRL_REACH_SQUARED.sqrt()).with_falloff(0.0);
             Flow {
                 source,
                 origin: ring.place,

@@ -24,15 +24,23 @@ fn png(width: u32, color: png::ColorType, depth: png::BitDepth, data: &[u8]) -> 
     bytes
 }
 
+pub fn assets_in(folder: &Path) -> AssetPlugin {
+    AssetPlugin {
+        file_path: folder.display().to_string(),
+        watch_for_changes_override: Some(false),
+        ..default()
+    }
+}
+
 pub fn world_reading(folder: &Path) -> TestWorld {
-    TestWorld::with_assets(
-        Timestep::Default,
-        AssetPlugin {
-            file_path: folder.display().to_string(),
-            watch_for_changes_override: Some(false),
-            ..default()
-        },
-    )
+    TestWorld::with_assets(Timestep::Default, assets_in(folder))
+}
+
+#[test]
+fn a_soil_takes_the_fields_that_it_omits_from_sand() {
+    let mut expected = Soil::sand();
+    (expected.depth, expected.imprint.compression) = (0.25, 0.6);
+    assert_eq!(Soil::from_ron(LOAM.as_bytes(), "garden.soil.ron"), Ok(expected));
 }
 
 #[test]
@@ -68,34 +76,6 @@ fn the_presets_are_the_papers_table_and_wongs() {
 }
 
 #[test]
-fn a_soil_reads_the_same_in_every_encoding() {
-    let mut expected = Soil::sand();
-    (expected.depth, expected.imprint.compression) = (0.25, 0.6);
-    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
-        text.encode_utf16().flat_map(order).collect::<Vec<_>>()
-    };
-    let marked = format!("\u{feff}{LOAM}");
-    for bytes in [
-        LOAM.into(),
-        LOAM.trim_end().into(),
-        LOAM.replace('\n', "\r\n").into(),
-        LOAM.replace('\n', "\r").into(),
-        LOAM.chars().map(|it| it as u8).collect(),
-        marked.clone().into(),
-        utf16(&marked, u16::to_le_bytes),
-        utf16(&marked, u16::to_be_bytes),
-        utf16(LOAM, u16::to_le_bytes),
-        utf16(LOAM, u16::to_be_bytes),
-    ] {
-        assert_eq!(Soil::from_ron(&bytes, "garden.soil.ron"), Ok(expected.clone()));
-    }
-    assert_eq!(
-        Soil::from_ron(ron::to_string(&Soil::mud()).unwrap().as_bytes(), ""),
-        Ok(Soil::mud())
-    );
-}
-
-#[test]
 fn a_faulty_soil_is_refused_with_its_place() {
     for (text, place, says) in [
         ("(\n  imprint: (compresion: 0.5),\n)", (2, 13), "`compression`"),
@@ -120,7 +100,7 @@ fn a_faulty_soil_is_refused_with_its_place() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, cases: 2000, ..default() })]
+    #![proptest_config(crate::input::seeded(2000))]
 
     #[test]
     fn damaged_files_give_errors_not_panics(edits in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 1..6), end: prop::sample::Index) {
@@ -147,7 +127,7 @@ fn height_maps_keep_their_levels_in_every_format() {
     let bytes =
         |order: fn(u16) -> [u8; 2]| ramp.iter().copied().flat_map(order).collect::<Vec<_>>();
     let (little, big) = (bytes(u16::to_le_bytes), bytes(u16::to_be_bytes));
-    let told = |order| RawFormat { width: Some(512), byte_order: Some(order) };
+    let told = |order| RawFormat::default().with_width(512).with_byte_order(order);
     for (map, width) in [
         (HeightMap::from_png(&png(512, Grayscale, Sixteen, &big)), 512),
         (HeightMap::from_raw(&little, default()), 256),

@@ -27,7 +27,7 @@ fn settle(ground: &mut Ground, seconds: f32) {
 /// Pushes a 20 × 10 cm block straight down in eight steps, and leaves it there.
 fn stamp(ground: &mut Ground, id: u64, at: Vec3, depth: f32) {
     let block =
-        Solid::default().with_cuboid(Isometry3d::from_xyz(0.0, 0.2, 0.0), vec3(0.1, 0.2, 0.05));
+        Solid::default().with_cuboid(Isometry3d::from_xyz(0.0, 0.2, 0.0), vec3(0.2, 0.4, 0.1));
     let pose =
         |step: u8| Isometry3d::from_translation(at - Vec3::Y * depth * f32::from(step) / 8.0);
     for step in 0..8 {
@@ -203,7 +203,7 @@ fn erosion_stops_at_liquidity_at_once_and_at_the_outside_slope_in_time() {
         let mut soil = without_spray(Soil::sand());
         soil.imprint.outside_slope = outside_slope;
         let mut ground = flat_ground(soil);
-        let ball = Solid::default().with_cuboid(Isometry3d::IDENTITY, Vec3::splat(0.1));
+        let ball = Solid::default().with_cuboid(Isometry3d::IDENTITY, Vec3::splat(0.2));
         let (sunk, lifted) =
             (Isometry3d::from_xyz(0.0, 0.07, 0.0), Isometry3d::from_xyz(0.0, 0.5, 0.0));
         ground.press(&[Stroke::new(0, &ball, lifted, sunk)], STEP);
@@ -259,9 +259,9 @@ fn a_print_does_not_bring_down_a_steep_hill() {
 #[test]
 fn each_side_of_a_border_prints_as_its_own_soil() {
     let soils = [Soil::snow(), Soil::mud()].map(without_spray);
-    let map = SoilMap::new(soils, |at| usize::from(at.x > 0.1)).with_blend_width(0.0);
+    let map = SoilMap::from_fn(soils, |at| usize::from(at.x > 0.1)).with_blend_width(0.0);
     let mut ground = Ground::new(&Terrain::flat(Vec2::splat(10.0)), map).unwrap();
-    let plank = Solid::default().with_cuboid(Isometry3d::IDENTITY, vec3(1.0, 0.1, 0.05));
+    let plank = Solid::default().with_cuboid(Isometry3d::IDENTITY, vec3(2.0, 0.2, 0.1));
     let sunk = Isometry3d::from_xyz(0.0, 0.08, 0.0);
     ground.press(&[Stroke::new(0, &plank, sunk, sunk)], STEP);
     settle(&mut ground, 1.0);
@@ -272,7 +272,7 @@ fn each_side_of_a_border_prints_as_its_own_soil() {
 
 #[test]
 fn overlapping_solids_press_out_their_union() {
-    let block = Solid::default().with_cuboid(Isometry3d::IDENTITY, Vec3::splat(0.1));
+    let block = Solid::default().with_cuboid(Isometry3d::IDENTITY, Vec3::splat(0.2));
     for (name, soil) in soils().into_iter().skip(1) {
         let mut ground = flat_ground(without_spray(soil.clone()));
         // More than there are shared rounds.
@@ -308,7 +308,7 @@ fn one_seed_gives_the_same_bits_on_one_thread_or_many() {
 fn stuck_soil_falls_off_with_its_decay_time() {
     let mut soil = Soil::snow();
     (soil.spray.decay_time, soil.spray.adhesion, soil.spray.particle_volume) = (0.5, 0.002, 1e-7);
-    let slab = Solid::default().with_cuboid(Isometry3d::IDENTITY, vec3(0.3, 0.02, 0.3));
+    let slab = Solid::default().with_cuboid(Isometry3d::IDENTITY, vec3(0.6, 0.04, 0.6));
     let share_left = |speed: f32| {
         let mut ground = flat_ground(soil.clone());
         for step in 0..30 {
@@ -368,7 +368,7 @@ fn unsound_strokes_and_times_are_ignored() {
     let mut ground = flat_ground(Soil::sand());
     let ball = Solid::default().with_ball(Vec3::ZERO, 0.1).with_ball(Vec3::NAN, 1.0);
     let (empty, vast) = (Solid::default(), Solid::default().with_ball(Vec3::ZERO, 1e20));
-    let broad = Solid::default().with_cuboid(Isometry3d::IDENTITY, vec3(40.0, 1.0, 40.0));
+    let broad = Solid::default().with_cuboid(Isometry3d::IDENTITY, vec3(80.0, 2.0, 80.0));
     let (here, nowhere) = (Isometry3d::IDENTITY, Isometry3d::from_translation(Vec3::NAN));
     let unturned = Isometry3d::from_rotation(Quat::from_xyzw(0.0, 0.0, 0.0, 0.0));
     for (solid, to) in

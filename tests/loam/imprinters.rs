@@ -49,7 +49,7 @@ fn a_character_controller_walks_over_hills() {
 #[test]
 fn a_character_leaves_prints_and_does_not_dig_in() {
     let mut world = TestWorld::flat(Timestep::Default, Soil::snow());
-    let walker = walk(&mut world, Imprinter::with_sinkage(0.04));
+    let walker = walk(&mut world, Imprinter::new(0.04));
     assert!(world.position(walker).x > 5.0 && world.position(walker).y > 0.75);
     let depths = world.heights((10..50).map(|it| vec2(it as f32 / 10.0, 0.0)));
     assert!(depths.iter().all(|it| (-0.0401..-0.02).contains(it)), "{depths:?}");

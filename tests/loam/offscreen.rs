@@ -26,8 +26,8 @@ pub fn drawing_world() -> TestWorld {
     drawing_world_with(|_: &mut App| {})
 }
 
-pub fn drawing_world_with(extra: impl Plugin) -> TestWorld {
-    let plugins = DefaultPlugins
+pub fn windowless() -> bevy::app::PluginGroupBuilder {
+    DefaultPlugins
         .set(WindowPlugin {
             primary_window: None,
             exit_condition: ExitCondition::DontExit,
@@ -37,9 +37,12 @@ pub fn drawing_world_with(extra: impl Plugin) -> TestWorld {
         .set(AssetPlugin { watch_for_changes_override: Some(false), ..default() })
         .disable::<WinitPlugin>()
         .disable::<LogPlugin>()
-        .disable::<PipelinedRenderingPlugin>();
+        .disable::<PipelinedRenderingPlugin>()
+}
+
+pub fn drawing_world_with(extra: impl Plugin) -> TestWorld {
     let mut app = App::new();
-    app.add_plugins((plugins, extra));
+    app.add_plugins((windowless(), extra));
     let mut world = TestWorld::around(app, Timestep::Default);
     world.insert_resource(ClearColor(MAGENTA));
     world

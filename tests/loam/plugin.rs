@@ -281,13 +281,13 @@ fn bad_settings_are_named_and_a_bad_edit_keeps_the_ground() {
         (flat().with_base_spacing(1e-9), sand(), "base_spacing"),
         (Terrain::from_fn(Vec2::splat(10.0), |at| at.x.sqrt()), sand(), "NaN"),
         (
-            Terrain::from_noise(Vec2::splat(10.0), Hills { octaves: 0, ..default() }),
+            Terrain::from_noise(Vec2::splat(10.0), Hills::default().with_octaves(0)),
             sand(),
             "octaves",
         ),
         (flat(), wrong_soil.into(), "imprint.compression"),
-        (flat(), SoilMap::new([], |_| 0), "soils.len()"),
-        (flat(), SoilMap::new([Soil::sand()], |_| 3), "asks for soil 3"),
+        (flat(), SoilMap::from_fn([], |_| 0), "soils.len()"),
+        (flat(), SoilMap::from_fn([Soil::sand()], |_| 3), "asks for soil 3"),
         (flat(), SoilMap::from_grid([Soil::sand()], 0, [0]), "whole rows"),
     ];
     for (terrain, soils, named) in cases {

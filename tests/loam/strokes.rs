@@ -55,7 +55,7 @@ pub fn tyre() -> Solid {
         let turn = Quat::from_rotation_z(knob as f32 * 10_f32.to_radians());
         let centre =
             turn * vec3(0.0, 0.012 - TYRE_RADIUS, if knob % 2 == 0 { 0.015 } else { -0.015 });
-        tyre.with_cuboid(Isometry3d::new(centre, turn), vec3(0.015, 0.012, 0.025))
+        tyre.with_cuboid(Isometry3d::new(centre, turn), vec3(0.03, 0.024, 0.05))
     })
 }
 

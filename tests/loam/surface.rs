@@ -188,16 +188,13 @@ fn normals_follow_the_slope() {
 fn noise_makes_hills_that_depend_on_the_seed() {
     let heights = |seed| {
         let mut world = TestWorld::new(Timestep::Default);
-        world.spawn(Terrain::from_noise(
-            Vec2::splat(100.0),
-            Hills { amplitude: 3.0, seed, ..default() },
-        ));
+        world.spawn(Terrain::from_noise(Vec2::splat(100.0), Hills::new(3.0, 40.0).with_seed(seed)));
         world.update();
         world.heights((0..400).map(|it| vec2((it % 20) as f32, (it / 20) as f32) * 4.9 - 47.0))
     };
     let tallest = heights(1).iter().map(|it| it.abs()).fold(0.0, f32::max);
     assert!((1.5..=3.0).contains(&tallest), "{tallest}");
-    assert!(heights(1) == heights(1) && heights(1) != heights(u32::MAX));
+    assert!(heights(1) == heights(1) && heights(1) != heights(u64::MAX));
 }
 
 #[test]

@@ -14,7 +14,8 @@ fn ground() -> Ground {
 }
 
 fn stamp(ground: &mut Ground) {
-    let (ball, at) = (Solid::default().with_ball(Vec3::ZERO, 0.2), Isometry3d::from_xyz(0.5, 0.15, 0.5));
+    let (ball, at) =
+        (Solid::default().with_ball(Vec3::ZERO, 0.2), Isometry3d::from_xyz(0.5, 0.15, 0.5));
     ground.press(&[Stroke::new(1, &ball, at, at)], 0.02);
     ground.advance(0.02);
 }

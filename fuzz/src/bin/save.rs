@@ -19,7 +19,8 @@ thread_local! {
 fn level() -> App {
     let mut app = App::new();
     app.add_plugins((MinimalPlugins, AssetPlugin::default(), TransformPlugin, LoamPlugins))
-        .init_asset::<Mesh>().insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(20)))
+        .init_asset::<Mesh>()
+        .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(20)))
         .add_observer(|it: On<WorldSaved>, mut commands: Commands| {
             commands.insert_resource(Answer(it.result.as_ref().cloned().map_err(print)));
         })

@@ -7,9 +7,9 @@ use bevy_loam::sound::SoundScript;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut parts = bytes.splitn(2, |it| *it == 0);
     let [text, wav] = [(); 2].map(|()| parts.next().unwrap_or_default());
-    match SoundScript::parse(text, "a.sounds", |_| Ok(wav.to_vec())) {
-        Ok(script) if script.seconds() < 0.3 && script.threads() < 5 => {
-            assert!(script.render().samples().iter().all(|it| it.abs() <= 1.0));
+    match SoundScript::from_bytes(text, "a.sounds", |_| Ok(wav.to_vec())) {
+        Ok(script) if script.seconds() < 0.3 && script.thread_count() < 5 => {
+            assert!(script.render().unwrap().samples().iter().all(|it| it.abs() <= 1.0));
         }
         Ok(_) => {}
         Err(error) => _ = error.to_string(),

@@ -96,7 +96,8 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         }
         Some("png") => HeightMap::from_png(&read()?),
         Some("r16" | "raw") => {
-            HeightMap::from_raw(&read()?, RawFormat { width: raw_width, byte_order: None })
+            let format = RawFormat::default();
+            HeightMap::from_raw(&read()?, raw_width.map_or(format, |it| format.with_width(it)))
         }
         _ => {
             return Err(failure(

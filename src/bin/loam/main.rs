@@ -58,24 +58,21 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let succeeded = match Arguments::try_parse() {
-        Ok(Arguments { command: Command::Check { files, width } }) => check::run(&files, width),
-        Ok(Arguments { command: Command::Mix { script, out, bits } }) => {
-            mix::run(&script, &out, bits).inspect_err(|it| eprintln!("{it}")).is_ok()
-        }
-        Ok(Arguments { command: Command::Grow(options) }) => {
-            grow::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()
-        }
-        Ok(Arguments { command: Command::Bake(options) }) => {
-            bake::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()
-        }
-        Ok(Arguments { command: Command::Slump(options) }) => {
-            slump::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()
-        }
-        Ok(Arguments { command: Command::Wind(options) }) => {
-            wind::run(&options).inspect_err(|it| eprintln!("{it}")).is_ok()
-        }
-        Err(message) => message.print().is_ok() && !message.use_stderr(),
+    let command = match Arguments::try_parse() {
+        Ok(arguments) => arguments.command,
+        Err(message) => return status(message.print().is_ok() && !message.use_stderr()),
     };
+    let outcome = match command {
+        Command::Check { files, width } => return status(check::run(&files, width)),
+        Command::Mix { script, out, bits } => mix::run(&script, &out, bits),
+        Command::Grow(options) => grow::run(&options).map_err(|it| it.to_string()),
+        Command::Bake(options) => bake::run(&options).map_err(|it| it.to_string()),
+        Command::Slump(options) => slump::run(&options),
+        Command::Wind(options) => wind::run(&options),
+    };
+    status(outcome.inspect_err(|it| eprintln!("{it}")).is_ok())
+}
+
+fn status(succeeded: bool) -> ExitCode {
     if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -20,14 +20,12 @@ pub enum Bits {
 }
 
 pub fn read(path: &Path) -> Result<SoundScript, String> {
-    let script =
-        SoundScript::from_file(path).map_err(|it| format!("error: {}: {it}", path.display()))?;
-    script.map_err(|it| it.to_string())
+    SoundScript::open(path).map_err(|it| it.to_string())
 }
 
 pub fn run(path: &Path, out: &Path, bits: Bits) -> Result<(), String> {
     let script = read(path)?;
-    if script.threads() == 0 {
+    if script.thread_count() == 0 {
         return Err(format!("error: {}: the script has no keys", path.display()));
     }
     let mut inputs =
@@ -58,6 +56,6 @@ pub fn run(path: &Path, out: &Path, bits: Bits) -> Result<(), String> {
 }
 
 pub fn describe(script: &SoundScript) -> String {
-    let threads = if script.threads() == 1 { "thread" } else { "threads" };
-    format!("{} {threads} in {:.3} s", script.threads(), script.seconds())
+    let threads = if script.thread_count() == 1 { "thread" } else { "threads" };
+    format!("{} {threads} in {:.3} s", script.thread_count(), script.seconds())
 }

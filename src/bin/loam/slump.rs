@@ -51,15 +51,14 @@ pub fn run(options: &Options) -> Result<(), String> {
         }
     }
     let (input, out) = (options.input.display(), options.out.display());
-    let bytes =
-        std::fs::read(&options.input).map_err(|it| format!("error: cannot read {input}: {it}"))?;
+    let bytes = super::check::read(&options.input)?;
     let Heights { values: before, width } =
         Heights::read(&bytes, options.height).map_err(|it| format!("error: {input}: {it}"))?;
-    let strength = SlopeStrength {
-        cohesion: 1000.0 * options.cohesion,
-        friction_angle: options.friction.to_radians(),
-        unit_weight: 9.81 * options.density,
-    };
+    let strength = SlopeStrength::new(
+        1000.0 * options.cohesion,
+        options.friction.to_radians(),
+        9.81 * options.density,
+    );
     ComputeTaskPool::get_or_init(TaskPool::default);
     let (spinner, mut heights) = (ProgressBar::new_spinner(), before.clone());
     let settled = slump(&mut heights, width, options.cell, strength, |moving| {

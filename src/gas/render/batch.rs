@@ -21,9 +21,9 @@ use crate::{
     gas::{
         Gas,
         cloud::Cloud,
+        clouds::{Clouds, Owned},
         diagnostics::Tally,
         motion::Puff,
-        systems::{Clouds, Owned},
     },
     parallel,
 };
@@ -179,10 +179,12 @@ impl<'a> Group<'a> {
     }
 }
 
+type Cameras<'a> = (&'a Camera, &'a Frustum, Option<&'a RenderLayers>);
+
 pub fn fill(
     (mut batch, mut clouds): (ResMut<Batch>, ResMut<Clouds>),
     looks: Query<(&InheritedVisibility, Option<&RenderLayers>)>,
-    (cameras, lights): (Query<(&Camera, &Frustum), With<Camera3d>>, Lights),
+    (cameras, lights): (Query<Cameras, With<Camera3d>>, Lights),
     (mut grid, mut cells): (Local<ShadowGrid>, Local<[EntityHashMap<f32>; 2]>),
     tally: Res<Tally>,
 ) {
@@ -208,7 +210,16 @@ pub fn fill(
     // The size of each group's cells, in the last frame and in this.
     cells.swap(0, 1);
     cells[1].clear();
-    let is_seen = |group: &Group| cameras.iter().any(|it| it.0.is_active && group.is_within(it.1));
+    let is_seen = |group: &Group| {
+        cameras.iter().any(|it| {
+            it.0.is_active
+                && group.is_within(it.1)
+                && group
+                    .clouds
+                    .iter()
+                    .any(|own| own.look.layers.intersects(it.2.unwrap_or_default()))
+        })
+    };
     for group in groups.into_iter().filter(is_seen) {
         let lights = lights.strongest(group.bounds);
         let all = group.clouds.iter().flat_map(|it| shown(&it.cloud));

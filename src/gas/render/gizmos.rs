@@ -25,7 +25,7 @@ pub fn plugin(app: &mut App) {
 fn draw(mut gizmos: Gizmos<GasGizmos>, gas: GasQuery) {
     if gizmos.config.enabled {
         for (_, blob) in gas.blobs().step_by(1 + gas.blobs().count() / MOST_DRAWN) {
-            gizmos.cross(blob.centre, blob.size, blob.color);
+            gizmos.cross(blob.center, blob.size, blob.color);
         }
     }
 }

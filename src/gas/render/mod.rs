@@ -23,7 +23,7 @@ use bevy::{
             prepare_core_3d_depth_textures,
         },
     },
-    pbr::{MeshPipelineSystems, PbrPlugin, main_transmissive_pass_3d},
+    pbr::{MeshPipelineSystems, main_transmissive_pass_3d},
     prelude::*,
     render::{
         GpuResourceAppExt, Render, RenderApp, RenderStartup, RenderSystems,
@@ -36,7 +36,7 @@ pub use self::batch::Look;
 use super::{GasEmitter, GasSculpture, GasSystems};
 
 pub fn plugin(app: &mut App) {
-    if app.get_sub_app(RenderApp).is_none() || !app.is_plugin_added::<PbrPlugin>() {
+    if !crate::startup::draws(app) {
         return;
     }
     load_shader_library!(app, "shaders/blobs.wgsl");

@@ -10,7 +10,7 @@ use crate::texture::ProceduralMaterial;
 /// Bakes [`SoilPrograms`] and [`PlantPrograms`] off the main thread, and again when they are edited.
 ///
 /// A program is baked as it is at time 0, and made to tile.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct TextureLookPlugin;
 
 /// On a [`Terrain`](crate::terrain::Terrain): a program for each of its soils, in the order of its
@@ -54,6 +54,6 @@ impl Plugin for TextureLookPlugin {
     fn build(&self, app: &mut App) {
         app.register_type::<SoilPrograms>().register_type::<PlantPrograms>();
         #[cfg(feature = "render")]
-        app.add_plugins(baking::plugin);
+        crate::startup::after_bevy(app, baking::plugin);
     }
 }

@@ -27,7 +27,7 @@ const SOLE: f32 = 0.09;
 /// some 20 s, and wilts if it is crushed three times within 18 s.
 ///
 /// Plants do not push back, and one that is too tall or stiff for a body lets it through unmoved.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct TramplingPlugin;
 
 /// On a plant, nothing tramples it. On a body or an imprinter, that tramples nothing. It holds for

@@ -1,6 +1,6 @@
 //! Surfaces of bicubic Bézier patches: `.s`.
 
-use bevy::math::{DMat3, DVec3, Vec3};
+use bevy::math::{DMat3, DVec3, Rect, Vec3};
 
 use super::{eat_label, expect_label};
 use crate::plant::{
@@ -12,6 +12,8 @@ use crate::plant::{
 #[derive(Debug, Clone)]
 pub struct Surface {
     pub patches: Vec<SurfacePatch>,
+    /// Around their points, seen along the turtle's up.
+    pub bounds: Rect,
     pub end: DVec3,
     /// Quads along the rows and across them.
     pub divisions: [u8; 2],
@@ -83,6 +85,8 @@ impl Surface {
             patches.push(SurfacePatch { points, colors });
         }
         let (end, divisions) = (frame * (end - contact), counts.map(divisions));
-        Ok(Self { patches, end, divisions, texture: None, is_joined })
+        let points = patches.iter().flat_map(|it| it.points);
+        let bounds = points.fold(Rect::EMPTY, |all, it| all.union_point(it.truncate()));
+        Ok(Self { patches, bounds, end, divisions, texture: None, is_joined })
     }
 }

@@ -11,7 +11,6 @@ use super::{
     texture::Texture,
     view::{LineStyle, Tropism, View},
 };
-use crate::picture::Picture;
 use crate::plant::{
     language::{
         cursor::{Cursor, Text},
@@ -271,9 +270,8 @@ fn texture(line: &mut Cursor, reader: &mut Reader) -> Outcome<Texture> {
         if eat_label(line, "F") {
             let (place, name) = (line.place(), line.word());
             let path = reader.resolve(&name, place)?;
-            let png = reader.find(&path).ok_or_else(|| "it cannot be read".to_owned());
-            match png.and_then(|it| Picture::from_png(&it, limits::TEXTURE_SIDE)) {
-                Ok(picture) => texture.picture = Some(picture.into()),
+            match reader.picture(path, place)? {
+                Ok(picture) => texture.picture = Some(picture),
                 Err(reason) => reader
                     .warn(place, format!("`{name}` is left out, as textures are PNG: {reason}")),
             }

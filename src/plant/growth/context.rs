@@ -157,7 +157,7 @@ impl Machine {
     /// With its formals bound.
     #[inline(always)]
     pub fn holds(&mut self, rule: &Rule) -> Outcome<bool> {
-        self.work += rule.cost;
+        self.spend(rule.cost, rule.place)?;
         self.run(&rule.before)?;
         Ok(rule.condition.as_ref().is_none_or(|it| self.value(it) != 0.0))
     }

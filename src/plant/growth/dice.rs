@@ -1,18 +1,12 @@
 //! cpfg's random numbers, which are those of C's `drand48`.
 
+use crate::random::scramble;
+
 #[derive(Debug, Clone, Copy)]
 pub struct Dice {
     state: u64,
     /// The second value of the polar method.
     spare_normal: Option<f64>,
-}
-
-/// SplitMix64's finaliser, of two numbers together.
-pub fn scramble(a: u64, b: u64) -> u64 {
-    let mut bits = a.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(b).wrapping_add(1);
-    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ (bits >> 31)
 }
 
 impl Dice {

@@ -9,9 +9,12 @@ use super::{
     machine::Machine,
     word::{Module, Word},
 };
-use crate::plant::language::{
-    grammar::{Equation, Pattern, Rule, Section, Unknown},
-    source::Outcome,
+use crate::{
+    plant::language::{
+        grammar::{Equation, Pattern, Rule, Section, Unknown},
+        source::Outcome,
+    },
+    plant::limits,
 };
 
 /// The purpose for which a module draws numbers in its rules.
@@ -57,16 +60,22 @@ fn index_of(formal: u8, binding: &Binding) -> usize {
 }
 
 impl<'a> Equations<'a> {
-    /// Returns the number of modules that it looked at.
-    pub fn bind(&mut self, around: &Neighbours, rules: [&'a Section; 2]) -> u64 {
+    pub fn bind(
+        &mut self,
+        around: &Neighbours,
+        rules: [&'a Section; 2],
+        machine: &mut Machine,
+    ) -> Outcome<()> {
         self.bindings.clear();
         self.watches.clear();
         self.sources.clear();
-        let (modules, mut visits) = (&around.word.modules, 0);
+        let modules = &around.word.modules;
+        machine.spend(modules.len() as u64, around.system.place)?;
         for (at, &module) in modules.iter().enumerate() {
-            let [productions, flows] = rules.map(|section| {
+            let mut bind = |section: &'a Section| {
                 let first = self.bindings.len();
                 for rule in section.rules_for(module.symbol) {
+                    let mut visits = 3;
                     let (start, span) = (self.sources.len(), at..at + rule.predecessor.len());
                     let own = rule.predecessor.iter().zip(modules.get(span.clone()).unwrap_or(&[]));
                     self.sources
@@ -83,14 +92,22 @@ impl<'a> Equations<'a> {
                     } else {
                         self.sources.truncate(start);
                     }
+                    machine.spend(visits, rule.place)?;
+                    if self.sources.len() > limits::BINDINGS {
+                        return rule.place.refuse(format!(
+                            "the rules watch over {} modules at once",
+                            limits::BINDINGS
+                        ));
+                    }
                 }
-                first..self.bindings.len()
-            });
+                Ok(first..self.bindings.len())
+            };
+            let (productions, flows) = (bind(rules[0])?, bind(rules[1])?);
             if productions.start < flows.end {
                 self.watches.push(Watch { at, productions, flows, flow: None, sides: 0 });
             }
         }
-        visits + (modules.len() + 3 * self.bindings.len()) as u64
+        Ok(())
     }
 
     #[inline]

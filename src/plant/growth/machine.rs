@@ -3,20 +3,23 @@
 use std::sync::Arc;
 
 use super::{
-    dice::{Dice, scramble},
+    dice::Dice,
     printf,
     word::{Module, Word},
 };
-use crate::plant::{
-    language::{
-        builtin::Function,
-        expression::{Ambient, Call, Element, Expression},
-        grammar::{Pattern, Template},
-        source::{Flaw, Outcome, Place},
-        statement::Statement,
+use crate::{
+    plant::{
+        language::{
+            builtin::Function,
+            expression::{Ambient, Call, Element, Expression},
+            grammar::{Pattern, Template},
+            source::{Flaw, Outcome, Place},
+            statement::Statement,
+        },
+        limits,
+        model::Model,
     },
-    limits,
-    model::Model,
+    random::scramble,
 };
 
 /// What a model has said with `announce`.
@@ -305,7 +308,7 @@ impl Machine {
                     let is_true = self.value(condition) != 0.0;
                     self.statements(if is_true { yes } else { no })?;
                 }
-                Statement::Loop { condition, body, tests_first, place } => {
+                Statement::Loop { condition, body, tests_first, cost, place } => {
                     let mut must_run = !tests_first;
                     while std::mem::take(&mut must_run) || self.value(condition) != 0.0 {
                         self.loop_turns += 1;
@@ -315,7 +318,7 @@ impl Machine {
                                 "this loop has not ended after {millions} million turns"
                             ));
                         }
-                        self.spend(1, *place)?;
+                        self.spend(*cost, *place)?;
                         self.statements(body)?;
                     }
                 }

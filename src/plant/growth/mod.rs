@@ -47,7 +47,7 @@ pub struct GrowthSettings {
 /// ```
 /// use bevy_loam::plant::{Growth, GrowthSettings, PlantModel};
 ///
-/// let model = PlantModel::from_text("Lsystem: 1\nderivation length: 3\nAxiom: A\nA --> AB\nB --> A\nendlsystem")?;
+/// let model = PlantModel::from_text("Lsystem: 1\nderivation length: 3\nAxiom: A\nA --> AB\nB --> A\nendlsystem", "algae.l")?;
 /// let mut algae = Growth::new(&model, GrowthSettings::default())?;
 /// algae.seek(model.duration())?;
 /// assert_eq!(algae.text()?, "ABAAB\n");
@@ -69,6 +69,22 @@ pub struct Growth {
     /// The inputs from each age on.
     inputs: Vec<(f64, Vec<f64>)>,
     deriver: Deriver,
+}
+
+impl GrowthSettings {
+    /// Sets [`seed`](Self::seed).
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+}
+
+impl std::fmt::Debug for Growth {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Growth")
+            .field("seed", &self.seed)
+            .field("age", &self.age())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Growth {

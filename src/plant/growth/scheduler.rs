@@ -7,7 +7,7 @@
 use super::{
     context::Neighbours,
     derivation::winner,
-    dice::{Dice, scramble},
+    dice::Dice,
     equations::{Equations, Watch},
     expansion::{Expander, Expansion, Sink},
     integration::Integrator,
@@ -16,14 +16,17 @@ use super::{
     state::State,
     word::{Module, Word},
 };
-use crate::plant::{
-    language::{
-        grammar::{Rule, System},
-        source::Outcome,
-        symbol::Symbol,
+use crate::{
+    plant::{
+        language::{
+            grammar::{Rule, System},
+            source::Outcome,
+            symbol::Symbol,
+        },
+        limits,
+        model::Model,
     },
-    limits,
-    model::Model,
+    random::scramble,
 };
 
 /// The purpose for which a module draws the number that chooses among its rules.
@@ -156,9 +159,7 @@ impl<'a> Scheduler<'a> {
             word.pair_brackets(&mut self.partners);
         }
         let around = Neighbours { word, partners: &self.partners, system };
-        let visits = self.equations.bind(&around, [&system.productions, &system.flows]);
-        let place = self.equations.bindings.first().map_or(system.place, |it| it.rule.place);
-        machine.spend(visits, place)?;
+        self.equations.bind(&around, [&system.productions, &system.flows], machine)?;
         self.equations.choose_flows(word, machine)
     }
 

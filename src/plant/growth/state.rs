@@ -4,13 +4,16 @@ use std::sync::Arc;
 
 use super::{
     context::Neighbours,
-    dice::{Dice, scramble},
+    dice::Dice,
     expansion::{Expander, Expansion},
     machine::Machine,
     occurrence::Occurrences,
     word::Word,
 };
-use crate::plant::{language::source::Outcome, model::Model};
+use crate::{
+    plant::{language::source::Outcome, model::Model},
+    random::scramble,
+};
 
 #[derive(Clone)]
 pub struct State {

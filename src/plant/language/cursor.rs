@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::source::{Outcome, Place, TextFile};
+use crate::plant::limits;
 
 #[derive(Debug, Clone, Default)]
 pub struct Text {
@@ -183,10 +184,11 @@ pub fn number_length(bytes: &[u8]) -> usize {
     }
 }
 
-/// Of the string that `bytes` starts with, quotes and all, or 0 if it is not closed on its line.
+/// Of the string that `bytes` starts with, quotes and all, or 0 if it is not closed on its line
+/// and within the limit.
 pub fn string_length(bytes: &[u8]) -> usize {
     let mut at = 1;
-    while bytes.first() == Some(&b'"') {
+    while bytes.first() == Some(&b'"') && at <= limits::STRING_BYTES + 1 {
         match bytes.get(at) {
             Some(b'"') => return at + 1,
             Some(b'\\') => at += 2,

@@ -82,7 +82,12 @@ impl Macros {
         let arguments = match &parameters {
             None => Vec::new(),
             Some(_) if !text.bytes[*at..].trim_ascii_start().starts_with(b"(") => return Ok(None),
-            Some(_) => split_arguments(text, at, place)?,
+            Some(_) => {
+                let start = *at;
+                let arguments = split_arguments(text, at, place)?;
+                self.charge(*at - start, place)?;
+                arguments
+            }
         };
         let parameters = parameters.unwrap_or_default();
         let is_empty = parameters.is_empty() && arguments.iter().all(|it| it.bytes.is_empty());

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use crate::{SourceError, plant::limits, text};
+use crate::{SourceError, picture::Picture, plant::limits, text};
 
 /// A byte of a text file. The files of a model are counted as if they lay end to end.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,9 +66,29 @@ pub struct Reader<'a> {
     pub fetch: &'a mut dyn FnMut(&str) -> Option<Arc<[u8]>>,
     pub sources: Sources,
     pub warnings: Vec<Flaw>,
+    pub pictures: Vec<(String, Result<Arc<Picture>, String>)>,
 }
 
 impl Reader<'_> {
+    /// Each is decoded once, however often it is named.
+    pub fn picture(&mut self, path: String, place: Place) -> Outcome<Result<Arc<Picture>, String>> {
+        if let Some(known) = self.pictures.iter().find(|it| it.0 == path) {
+            return Ok(known.1.clone());
+        }
+        let pixels: usize =
+            self.pictures.iter().flat_map(|it| &it.1).map(|it| it.pixels.len()).sum();
+        if pixels >= limits::TEXTURE_PIXELS {
+            return place.refuse(format!(
+                "the textures before this have {pixels} pixels, and there is no room for more"
+            ));
+        }
+        let png = self.find(&path).map(|_| self.bytes(&path, place)).transpose()?;
+        let png = png.ok_or_else(|| "it cannot be read".to_owned());
+        let picture = png.and_then(|it| Picture::from_png(&it, limits::TEXTURE_SIDE)).map(Arc::new);
+        self.pictures.push((path, picture.clone()));
+        Ok(picture)
+    }
+
     pub fn warn(&mut self, place: Place, message: impl Into<String>) {
         self.warnings.push(place.flaw(message));
     }

@@ -19,6 +19,8 @@ pub enum Statement {
         condition: Expression,
         body: Block,
         tests_first: bool,
+        /// The work of one turn.
+        cost: u64,
         place: Place,
     },
 }
@@ -56,8 +58,12 @@ impl Parser<'_> {
         self.cursor.expect(")").map(|()| inside)
     }
 
+    fn cost_since(&self, terms: usize) -> u64 {
+        1 + (self.scope.terms - terms) as u64 / 2
+    }
+
     fn statement(&mut self) -> Outcome<Statement> {
-        let place = self.cursor.place();
+        let (place, terms) = (self.cursor.place(), self.scope.terms);
         if self.cursor.eat_name("if") {
             let (condition, yes) = (self.bracketed()?, self.block()?);
             let no = match self.cursor.eat_name("else") {
@@ -69,12 +75,24 @@ impl Parser<'_> {
         }
         if self.cursor.eat_name("while") {
             let (condition, body) = (self.bracketed()?, self.block()?);
-            return Ok(Statement::Loop { condition, body, tests_first: true, place });
+            return Ok(Statement::Loop {
+                condition,
+                body,
+                tests_first: true,
+                cost: self.cost_since(terms),
+                place,
+            });
         }
         let statement = if self.cursor.eat_name("do") {
             let (body, (), condition) =
                 (self.block()?, self.cursor.expect("while")?, self.bracketed()?);
-            Statement::Loop { condition, body, tests_first: false, place }
+            Statement::Loop {
+                condition,
+                body,
+                tests_first: false,
+                cost: self.cost_since(terms),
+                place,
+            }
         } else if let Some(target) = self.target(place)? {
             Statement::Assign(target, self.expression()?)
         } else {

@@ -93,11 +93,8 @@ impl Builder<'_> {
             part.vertices.push(Vertex { position, normal, uv, coat, sway, growth: Vec3::ZERO });
         });
         if let Some((surface, index)) = patch.mapped_as {
-            let patches = &self.view.surfaces[usize::from(surface)].1.patches;
-            let all = patches
-                .iter()
-                .flat_map(|it| it.points)
-                .fold(Rect::EMPTY, |all, it| all.union_point(it.truncate()));
+            let surface = &self.view.surfaces[usize::from(surface)].1;
+            let (patches, all) = (&surface.patches, surface.bounds);
             let mut vertices = part.vertices[first..].iter_mut();
             sample(&patches[usize::from(index)].points, [across, along], |_, point, _| {
                 let share = (all.max - point.truncate()) / all.size().max(Vec2::splat(1e-20));

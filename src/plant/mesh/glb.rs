@@ -27,7 +27,8 @@ struct Document {
 
 impl PlantMesh {
     /// Saves it as a `.glb` file, with vertex colours, textures and two-sided materials.
-    pub fn save_glb(&self, path: &Path) -> io::Result<()> {
+    pub fn save_glb(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        let path = path.as_ref();
         let mut document = Document::default();
         let primitives: Vec<_> =
             self.parts.iter().map(|it| document.primitive(it)).collect::<io::Result<_>>()?;

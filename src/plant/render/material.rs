@@ -18,8 +18,8 @@ use bevy::{
 };
 
 use super::{
-    parts::PlantPictures,
     slots::{Buffers, Slots},
+    styles::PlantPictures,
 };
 use crate::{picture::Picture, plant::mesh::Part, wind::WindShader};
 

@@ -2,21 +2,23 @@
 
 mod culling;
 pub mod gizmos;
+pub mod levels;
 mod material;
 pub mod parts;
 mod slots;
+pub mod styles;
 mod sway;
 
 use bevy::{
-    asset::embedded_asset, camera::visibility::VisibilitySystems, pbr::PbrPlugin, prelude::*,
-    render::RenderApp, shader::load_shader_library,
+    asset::embedded_asset, camera::visibility::VisibilitySystems, prelude::*,
+    render::renderer::RenderDevice, shader::load_shader_library,
 };
 
 use super::{PlantSystems, scene::systems::Nursery};
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<parts::PlantSettings>().register_type::<parts::PlantSettings>();
-    if app.get_sub_app(RenderApp).is_none() || !app.is_plugin_added::<PbrPlugin>() {
+    app.init_resource::<levels::PlantSettings>().register_type::<levels::PlantSettings>();
+    if !crate::startup::draws(app) {
         return;
     }
     load_shader_library!(app, "shaders/state.wgsl");
@@ -33,12 +35,21 @@ pub fn plugin(app: &mut App) {
     .init_resource::<slots::Slots>()
     .init_resource::<material::Wardrobe>()
     .add_observer(parts::undress)
+    .add_systems(PreStartup, require_storage_buffers)
     .add_systems(
         PostUpdate,
         (culling::switch, parts::dress, material::provide).chain().in_set(PlantSystems::Draw),
     )
     .add_systems(
         PostUpdate,
-        parts::place.after(TransformSystems::Propagate).before(VisibilitySystems::CheckVisibility),
+        levels::place.after(TransformSystems::Propagate).before(VisibilitySystems::CheckVisibility),
     );
+}
+
+/// WebGL2 has none, and a pipeline that binds one would quit the app.
+fn require_storage_buffers(device: Res<RenderDevice>, mut nursery: ResMut<Nursery>) {
+    if device.limits().max_storage_buffers_per_shader_stage == 0 {
+        warn!("plants are not drawn, as this GPU has no storage buffers");
+        nursery.maker = None;
+    }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use bevy::{
     camera::{
         primitives::Aabb,
-        visibility::{NoAutoAabb, NoCpuCulling, RenderLayers, VisibilityRange},
+        visibility::{NoAutoAabb, NoCpuCulling, VisibilityRange},
     },
-    ecs::{entity::EntityHashSet, entity_disabling::Disabled, system::SystemParam},
+    ecs::entity_disabling::Disabled,
     light::{NotShadowCaster, TransmittedShadowReceiver},
     mesh::MeshTag,
     prelude::*,
@@ -17,53 +17,33 @@ use super::{
     culling::GpuCulling,
     material::{PlantMaterial, Wardrobe},
     slots::Slots,
+    styles::Styles,
 };
 use crate::{
-    picture::Picture,
+    inheritance::Generated,
     plant::{
-        Condition, Plant, PlantCondition, PlantScatter,
+        Condition, Plant, PlantCondition,
         scene::{
             diagnostics::Tally,
             stage::Stage,
             systems::{Nursery, Rooting},
         },
     },
-    setting::{Fault, check},
 };
 
 /// From `state.wgsl`: the most that the wind moves a point, as shares of its height and of the
 /// plant's size.
 const MOST_LEAN: f32 = 0.6;
 const MOST_SWING: f32 = 0.15;
-/// Where each level of detail ends, in metres, for a plant of 1 m. They go as the root of its size.
-const LEVEL_ENDS: [f32; 3] = [9.0, 26.0, 400.0];
-/// Levels dissolve into each other over this share of the distance.
-const FADE: f32 = 0.15;
-
-/// How all plants are drawn.
-#[derive(Resource, Reflect, Debug, Clone, PartialEq)]
-#[reflect(Resource, Default)]
-#[non_exhaustive]
-pub struct PlantSettings {
-    /// Multiplies the distances at which plants lose detail.
-    pub detail: f32,
-}
-
-impl Default for PlantSettings {
-    fn default() -> Self {
-        Self { detail: 1.0 }
-    }
-}
-
 #[derive(Component)]
 #[component(clone_behavior = Ignore)]
 pub struct Dressed {
     pub slot: u32,
-    stage: Arc<Stage>,
+    pub stage: Arc<Stage>,
     /// Whether its bounds allow for being pushed over.
     is_bent: bool,
     /// One for each piece of the stage.
-    parts: Vec<Entity>,
+    pub parts: Vec<Entity>,
 }
 
 pub fn undress(
@@ -95,70 +75,6 @@ fn swept_bounds(stage: &Stage, is_bent: bool) -> Aabb {
     let [min, max] =
         [min - margin, max + margin].map(|it| it.clamp(Vec3::splat(-radius), Vec3::splat(radius)));
     Aabb::from_min_max(min - reach, max + reach)
-}
-
-fn range(level: usize, world_size: f32, detail: f32) -> VisibilityRange {
-    // Bevy keeps a table of the different ranges, so sizes are rounded.
-    let scale = ops::exp2((4.0 * ops::log2(world_size.max(0.05) * detail * detail)).round() / 8.0);
-    let margin = |level: usize| LEVEL_ENDS[level] * scale * (1.0 - FADE)..LEVEL_ENDS[level] * scale;
-    VisibilityRange {
-        start_margin: level.checked_sub(1).map_or(0.0..0.0, margin),
-        end_margin: margin(level),
-        use_aabb: false,
-    }
-}
-
-/// Pictures that replace the colours of a plant's bark and of its leaves.
-#[derive(Component, Clone, Default)]
-pub struct PlantPictures {
-    /// With the metres along a stem that it covers.
-    pub bark: Option<(Arc<Picture>, f32)>,
-    pub leaf: Option<Arc<Picture>>,
-}
-
-type Traits<'a> = (Option<&'a RenderLayers>, Has<NotShadowCaster>, Option<&'a PlantPictures>);
-type Restyled = (
-    Or<(Changed<RenderLayers>, Added<NotShadowCaster>, Changed<PlantPictures>)>,
-    Or<(With<Dressed>, With<PlantScatter>)>,
-);
-
-/// What a plant's parts take from it, or failing that from its scatter.
-#[derive(SystemParam)]
-pub struct Styles<'w, 's> {
-    traits: Query<'w, 's, Traits<'static>>,
-    scatters: Query<'w, 's, &'static Children, With<PlantScatter>>,
-    changed: Query<'w, 's, Entity, Restyled>,
-    lost_layers: RemovedComponents<'w, 's, RenderLayers>,
-    lost_shadowlessness: RemovedComponents<'w, 's, NotShadowCaster>,
-    lost_pictures: RemovedComponents<'w, 's, PlantPictures>,
-}
-
-impl Styles<'_, '_> {
-    fn of(
-        &self,
-        plant: Entity,
-        parent: Option<&ChildOf>,
-    ) -> (Option<&RenderLayers>, bool, Option<&PlantPictures>) {
-        let scatter = parent.map(ChildOf::parent).filter(|it| self.scatters.contains(*it));
-        let [own, shared] = [Some(plant), scatter]
-            .map(|it| it.and_then(|it| self.traits.get(it).ok()).unwrap_or_default());
-        (
-            own.0.or(shared.0),
-            own.1 || shared.1,
-            own.2.filter(|it| it.bark.is_some() || it.leaf.is_some()).or(shared.2),
-        )
-    }
-
-    fn restyled(&mut self) -> EntityHashSet {
-        let lost = self
-            .lost_layers
-            .read()
-            .chain(self.lost_shadowlessness.read())
-            .chain(self.lost_pictures.read());
-        let with_children =
-            |it: Entity| self.scatters.get(it).into_iter().flatten().copied().chain([it]);
-        self.changed.iter().chain(lost).flat_map(with_children).collect()
-    }
 }
 
 type Plants<'a> =
@@ -237,8 +153,13 @@ pub fn dress(
                 bounds,
                 VisibilityRange::abrupt(0.0, 0.0),
             );
-            let mut part =
-                commands.spawn((looks, NoAutoAabb, TransmittedShadowReceiver, ChildOf(entity)));
+            let mut part = commands.spawn((
+                looks,
+                Generated,
+                NoAutoAabb,
+                TransmittedShadowReceiver,
+                ChildOf(entity),
+            ));
             part.insert_if(NoCpuCulling, || culling.is_on)
                 .insert_if(NotShadowCaster, || is_shadowless);
             layers.into_iter().for_each(|it| _ = part.insert(it.clone()));
@@ -248,34 +169,5 @@ pub fn dress(
             }
         }
         new.into_iter().for_each(|it| _ = commands.entity(entity).try_insert(it));
-    }
-}
-
-type Moved = Or<(Changed<GlobalTransform>, Changed<Dressed>)>;
-
-/// Tells the shaders where each plant stands, and sets the distances of its levels by its size.
-pub fn place(
-    (mut slots, settings, tally): (ResMut<Slots>, Res<PlantSettings>, Res<Tally>),
-    moved: Query<(&GlobalTransform, &Dressed), Moved>,
-    all: Query<(&GlobalTransform, &Dressed)>,
-    mut ranges: Query<&mut VisibilityRange>,
-    mut fault: Local<Fault>,
-) {
-    let _lap = tally.drawing.run();
-    let is_valid =
-        fault.passes("the PlantSettings", None, check("detail", settings.detail, 1e-3..=1e3));
-    for (transform, dressed) in
-        moved.iter().chain(settings.is_changed().then(|| all.iter()).into_iter().flatten())
-    {
-        let (slot, upward) = (slots.edit(dressed.slot), transform.affine().y_axis);
-        (slot.root, slot.upward) = (transform.translation().into(), upward.into());
-        for (part, piece) in dressed.parts.iter().zip(&dressed.stage.pieces) {
-            let range = range(
-                piece.detail as usize,
-                dressed.stage.size * upward.length(),
-                if is_valid { settings.detail } else { 1.0 },
-            );
-            ranges.get_mut(*part).into_iter().for_each(|mut it| _ = it.set_if_neq(range.clone()));
-        }
     }
 }

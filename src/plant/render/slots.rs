@@ -24,7 +24,9 @@ pub struct Slot {
     /// The angle by which bodies bend it, along world x and z: now, and a frame ago.
     pub bends: [[f32; 2]; 2],
     pub wilt: f32,
-    padding: [f32; 3],
+    /// From 0 to 1, by where it first stood, and negative until then. It picks the shade of green.
+    pub lot: f32,
+    padding: [f32; 2],
 }
 
 #[derive(Clone)]
@@ -69,6 +71,7 @@ impl Slots {
         });
         let slot = self.edit(index);
         slot.tenant = slot.tenant % (1 << 20) + 1;
+        slot.lot = -1.0;
         index
     }
 

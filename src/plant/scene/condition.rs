@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_PI_2;
 use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::identity::is_tame;
+use crate::envelope::is_tame;
 
 /// The angle at which a crushed plant lies.
 pub const FLAT: f32 = 0.93 * FRAC_PI_2;
@@ -34,9 +34,9 @@ pub struct PlantCondition {
     /// From 0 to 1: how far it has withered since it died.
     pub wilt: f32,
     /// The factor that its soil puts on its rate.
-    pub vigour: f32,
+    pub vigor: f32,
     /// Whether it has been dug out, and has fallen or is falling.
-    pub is_uprooted: bool,
+    pub uprooted: bool,
 }
 
 /// Where a plant took root.
@@ -73,7 +73,7 @@ pub struct Condition {
     wilt: f32,
     /// A bit for each of `NEWS`.
     news: u8,
-    pub vigour: f32,
+    pub vigor: f32,
     pub bed: Option<Bed>,
     pub fall: Option<Fall>,
 }
@@ -90,7 +90,7 @@ impl Default for Condition {
             harm: 0.0,
             wilt: 0.0,
             news: 0,
-            vigour: 1.0,
+            vigor: 1.0,
             bed: None,
             fall: None,
         }
@@ -99,8 +99,8 @@ impl Default for Condition {
 
 impl Condition {
     pub fn summary(&self) -> PlantCondition {
-        let Self { lean, harm, wilt, vigour, .. } = *self;
-        PlantCondition { lean, harm, wilt, vigour, is_uprooted: self.fall.is_some() }
+        let Self { lean, harm, wilt, vigor, .. } = *self;
+        PlantCondition { lean, harm, wilt, vigor, uprooted: self.fall.is_some() }
     }
 
     fn is_dead(&self) -> bool {
@@ -109,7 +109,7 @@ impl Condition {
 
     /// The factor on its `rate`. Nothing keeps it from being run backward.
     pub fn pace(&self, rate: f32) -> f32 {
-        if rate < 0.0 { 1.0 } else { self.vigour * (1.0 - self.harm) }
+        if rate < 0.0 { 1.0 } else { self.vigor * (1.0 - self.harm) }
     }
 
     /// Whether no body can do more to it.
@@ -201,7 +201,7 @@ impl Condition {
                 && is_tame(vec3(it.angle, it.speed, 0.0))
         };
         [self.lean, self.swing, self.flattened].iter().all(|it| it.length() < 1e3)
-            && [self.numbness, self.harm, self.wilt, self.vigour / 10.0]
+            && [self.numbness, self.harm, self.wilt, self.vigor / 10.0]
                 .iter()
                 .all(|it| (0.0..=1.0).contains(it))
             && self.bed.is_none_or(|it| is_tame(it.at.extend(it.level)))

@@ -1,14 +1,12 @@
 //! What plants report to Bevy's diagnostics.
 
-use bevy::{
-    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    prelude::*,
-};
+use bevy::{diagnostic::DiagnosticPath, prelude::*};
 
 use super::{component::Plant, lineage::Lineage, systems::Nursery};
-use crate::{order::Reporting, stopwatch::Stopwatch};
+use crate::{diagnostics, stopwatch::Stopwatch};
 
 /// The paths of the plants' entries in `DiagnosticsStore`. Each is for one frame.
+#[derive(Debug)]
 pub struct PlantDiagnostics;
 
 impl PlantDiagnostics {
@@ -46,28 +44,16 @@ pub struct Tally {
 }
 
 pub fn plugin(app: &mut App) {
-    for path in PlantDiagnostics::ALL {
-        app.register_diagnostic(Diagnostic::new(path.clone()));
-    }
-    app.init_resource::<Tally>().add_systems(Last, report.in_set(Reporting));
+    diagnostics::report(app.init_resource::<Tally>(), PlantDiagnostics::ALL, read);
 }
 
-fn report(
-    mut diagnostics: Diagnostics,
-    tally: Res<Tally>,
-    nursery: Res<Nursery>,
-    plants: Query<(), With<Plant>>,
-) {
-    let values = [
+fn read(tally: Res<Tally>, nursery: Res<Nursery>, plants: Query<(), With<Plant>>) -> [f64; 6] {
+    [
         tally.simulation.take_milliseconds(),
         tally.drawing.take_milliseconds(),
         tally.background.take_milliseconds(),
         plants.count() as f64,
         nursery.awake.len() as f64,
         nursery.lineages.values().map(Lineage::bytes).sum::<usize>() as f64,
-    ];
-    PlantDiagnostics::ALL
-        .iter()
-        .zip(values)
-        .for_each(|(path, value)| diagnostics.add_measurement(path, || value));
+    ]
 }

@@ -105,7 +105,8 @@ impl Lineage {
         if values.clone().eq(self.inputs.iter().copied()) {
             return;
         }
-        let first = if self.inputs.is_empty() { 0 } else { self.timetable.stage_at(age) + 1 };
+        let first =
+            if self.inputs.is_empty() { 0 } else { self.timetable.stage_at(age).saturating_add(1) };
         self.change_inputs(first, values.collect());
     }
 

@@ -102,13 +102,13 @@ impl PlantScatter {
 
     fn sow(&self) -> impl Iterator<Item = (Plant, Transform)> {
         // Two species with one seed must not stand in the same places.
-        let name = self
-            .plant
-            .model
-            .path()
-            .map_or_else(|| self.plant.model.id().to_string(), |it| it.to_string());
-        let stream =
-            name.bytes().fold(0, |hash, it| crate::plant::growth::dice::scramble(hash, it.into()));
+        let name = match (self.plant.model.path(), self.plant.model.id()) {
+            (Some(path), _) => path.to_string(),
+            (None, id @ AssetId::Uuid { .. }) => id.to_string(),
+            // An index is not the same from one level to the next.
+            (None, AssetId::Index { .. }) => String::new(),
+        };
+        let stream = name.bytes().fold(0, |hash, it| crate::random::scramble(hash, it.into()));
         let mut random = Random::new(self.plant.seed, stream);
         let (drifts, start) =
             (OpenSimplex::new(random.index(1 << 30) as u32), [random.unit(), random.unit()]);

@@ -13,10 +13,10 @@ pub use self::drawing::{Drawing, Hold, Paint, Patch, Polygon, Ring, RingKind};
 use self::{cylinder::Control, frame::Frame, shapes::Outline};
 use super::{
     files::view::{CIRCLE, ContourIndex, View},
-    growth::dice::scramble,
     limits,
     model::Model,
 };
+use crate::random::scramble;
 
 /// What `[` saves.
 #[derive(Debug, Clone, Copy)]
@@ -72,6 +72,8 @@ pub struct Turtle<'a> {
     tapering: Option<(u32, usize)>,
     controls: Vec<Control>,
     outlines: Vec<Outline>,
+    /// Their weights together.
+    open_marks: usize,
     /// `@PS`: by number, with the basis.
     nets: Vec<(i64, u8, [Option<DVec3>; 16])>,
     organ: (u32, u32),
@@ -118,6 +120,7 @@ impl<'a> Turtle<'a> {
             tapering,
             controls,
             outlines,
+            open_marks: 0,
             nets,
             organ,
             drawing,
@@ -147,7 +150,9 @@ impl<'a> Turtle<'a> {
     #[inline]
     pub fn complaint(&self) -> Option<&'static str> {
         let Drawing { rings, patches, corners, .. } = &self.drawing;
-        let parts = rings.len() + 2 * (patches.len() + self.controls.len()) + corners.len() / 4;
+        let parts = rings.len()
+            + 2 * (patches.len() + self.controls.len())
+            + (corners.len() + self.open_marks) / 4;
         if self.branches.len() + self.outlines.len() > limits::BRANCH_DEPTH {
             Some("too many branches or polygons are open at once")
         } else {

@@ -19,6 +19,16 @@ const FROM_B_SPLINE: [[f32; 4]; 4] =
 const FROM_CATMULL_ROM: [[f32; 4]; 4] =
     [[0., 6., 0., 0.], [-1., 6., 1., 0.], [0., 1., 6., -1.], [0., 0., 6., 0.]];
 
+impl Outline {
+    /// Its memory, in corners.
+    fn weight(&self) -> usize {
+        match self {
+            Self::Polygon { corners, .. } => corners.len(),
+            Self::Cylinder { controls, .. } => 8 * controls.len(),
+        }
+    }
+}
+
 impl Turtle<'_> {
     pub(super) fn open_outline(&mut self, kind: u8) {
         self.outlines.push(match kind {
@@ -30,6 +40,7 @@ impl Turtle<'_> {
     /// Adds a corner or a control point, if an outline is open.
     pub(super) fn mark(&mut self) {
         let Some(mut outline) = self.outlines.pop() else { return };
+        self.open_marks -= outline.weight();
         match &mut outline {
             Outline::Polygon { corners, first } => {
                 first.get_or_insert_with(|| {
@@ -43,10 +54,12 @@ impl Turtle<'_> {
                 controls.extend((controls.len() < limits::BRANCH_DEPTH).then(|| self.control()));
             }
         }
+        self.open_marks += outline.weight();
         self.outlines.push(outline);
     }
 
     pub(super) fn close_outline(&mut self) {
+        self.open_marks -= self.outlines.last().map_or(0, Outline::weight);
         match self.outlines.pop() {
             Some(Outline::Polygon { corners, first: Some((normal, paint, hold)) })
                 if corners.len() > 2 =>

@@ -2,7 +2,7 @@
 
 use bevy::{
     asset::RenderAssetUsages, camera::visibility::VisibilityRange, image::ImageSampler,
-    mesh::MeshVertexAttribute, platform::time::Instant, prelude::*,
+    mesh::MeshVertexAttribute, platform::time::Instant, prelude::*, render::render_resource::Face,
 };
 
 use crate::{
@@ -27,7 +27,8 @@ pub struct Made {
 pub struct Hide {
     /// The finest first.
     pub levels: Vec<Handle<Mesh>>,
-    pub material: Handle<StandardMaterial>,
+    /// For a wearer that is not mirrored, and for one that is.
+    pub materials: [Handle<StandardMaterial>; 2],
     /// For each cell, a place just above it and its direction, as long as it is.
     pub arrows: Vec<[Vec3; 2]>,
     cell_size: f32,
@@ -59,7 +60,7 @@ pub fn make(mesh: Mesh, skin: Skin, maps: Option<SkinMaps>) -> Result<Made, Skin
     let arrows = tessellation
         .cells()
         .iter()
-        .map(|it| [it.centre() + it.normal() * lift, it.direction() * skin.cell_size])
+        .map(|it| [it.center() + it.normal() * lift, it.direction() * skin.cell_size])
         .collect();
     let radius = domain.points.iter().map(|it| it.length()).fold(0.0, f32::max);
     Ok(Made {
@@ -132,7 +133,9 @@ impl Made {
         let levels = self.levels.into_iter().map(|it| meshes.add(it)).collect();
         Hide {
             levels,
-            material: materials.add(material),
+            materials: [Face::Back, Face::Front].map(|it| {
+                materials.add(StandardMaterial { cull_mode: Some(it), ..material.clone() })
+            }),
             arrows: self.arrows,
             cell_size: self.cell_size,
             radius: self.radius,

@@ -8,7 +8,8 @@ mod workshop;
 
 use bevy::{pbr::PbrPlugin, prelude::*};
 
-use super::SkinSystems;
+use super::{Skin, SkinMaps, SkinSystems};
+use crate::inheritance;
 
 pub fn plugin(app: &mut App) {
     if app.is_plugin_added::<PbrPlugin>() {
@@ -16,7 +17,14 @@ pub fn plugin(app: &mut App) {
             .add_observer(systems::shed)
             .add_systems(
                 PostUpdate,
-                (systems::apply, parts::follow).chain().in_set(SkinSystems::Apply),
+                (
+                    inheritance::hand_down::<Skin, ()>,
+                    inheritance::hand_down::<SkinMaps, ()>,
+                    systems::apply,
+                    parts::follow,
+                )
+                    .chain()
+                    .in_set(SkinSystems::Apply),
             )
             .add_plugins(gizmos::plugin);
     }

@@ -8,6 +8,7 @@ use bevy::{
 };
 
 use super::{hide::Hide, systems::Worn};
+use crate::inheritance::Generated;
 
 #[derive(Default)]
 pub struct Parts {
@@ -21,6 +22,7 @@ struct Style {
     layers: RenderLayers,
     is_shadowless: bool,
     has_joints: bool,
+    is_mirrored: bool,
     /// Of the scale.
     half_octaves: i32,
 }
@@ -34,8 +36,12 @@ impl Parts {
     pub fn replace(&mut self, commands: &mut Commands, wearer: Entity, hide: &Hide) {
         self.despawn(commands);
         for level in &hide.levels {
-            let part =
-                (Mesh3d(level.clone()), MeshMaterial3d(hide.material.clone()), ChildOf(wearer));
+            let part = (
+                Mesh3d(level.clone()),
+                MeshMaterial3d(hide.materials[0].clone()),
+                Generated,
+                ChildOf(wearer),
+            );
             self.entities.push(commands.spawn(part).id());
         }
     }
@@ -59,6 +65,7 @@ pub fn follow(mut commands: Commands, mut wearers: Query<Wearers>) {
             layers: layers.cloned().unwrap_or_default(),
             is_shadowless,
             has_joints: joints.is_some(),
+            is_mirrored: transform.affine().matrix3.determinant() < 0.0,
             half_octaves,
         };
         let is_outdated = worn.parts.style.as_ref() != Some(&style)
@@ -70,6 +77,7 @@ pub fn follow(mut commands: Commands, mut wearers: Query<Wearers>) {
                 .try_insert((
                     hide.range(level, ops::exp2(half_octaves as f32 / 2.0)),
                     style.layers.clone(),
+                    MeshMaterial3d(hide.materials[usize::from(style.is_mirrored)].clone()),
                 ))
                 .try_insert_if(NotShadowCaster, || is_shadowless);
             joints.iter().for_each(|it| {

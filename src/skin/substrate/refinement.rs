@@ -23,7 +23,11 @@ const LONGEST_EDGE: f32 = 0.5;
 const FINEST_SHARE: f32 = 4e-6;
 /// The cosine between two normals that can be blended.
 const ALIKE: f32 = 0.8;
-const MAX_TRIANGLES: usize = 24_000_000;
+/// The fewest triangles that could do. Halving makes two or three times as many.
+const MAX_FEWEST_TRIANGLES: f64 = 4e6;
+const MAX_TRIANGLES: usize = 16_000_000;
+/// With this many triangles, the fields at their corners are a fair sample.
+const FAIR_SAMPLE: usize = 30_000;
 /// The distance between the centres of hexagons that have an area of 1.
 const HEXAGON_SPACING: f32 = 1.074_57;
 /// A direction that has no sense of its own takes the one that is nearer to this.
@@ -72,6 +76,7 @@ impl Substrate {
                 draft.substrate.metrics.clear();
             }
             draft.size_new_vertices()?;
+            draft.foresee()?;
             if !draft.split()? {
                 draft.renumber();
                 return Ok(draft.finish());
@@ -92,6 +97,12 @@ impl Substrate {
 }
 
 impl Draft<'_> {
+    /// The distance between neighbours, where the fields are 1.
+    fn unit(&self) -> f32 {
+        self.skin.cell_size
+            * if self.skin.arrangement == Arrangement::Hexagonal { HEXAGON_SPACING } else { 1.0 }
+    }
+
     fn measure_bends(&mut self) {
         let Substrate { points, topology, curvatures, .. } = &mut self.substrate;
         (*curvatures, self.bends) = (vec![0.0; points.len()], vec![Mat3::ZERO; points.len()]);
@@ -110,12 +121,10 @@ impl Draft<'_> {
         }
     }
 
-    /// Refuses at once if there would be too many cells.
     fn size_new_vertices(&mut self) -> Result<(), SkinError> {
-        let (skin, substrate) = (self.skin, &mut self.substrate);
+        let (unit, skin, substrate) = (self.unit(), self.skin, &mut self.substrate);
         let (least, most) = ScalarField::FACTORS.into_inner();
-        let unit = skin.cell_size
-            * if skin.arrangement == Arrangement::Hexagonal { HEXAGON_SPACING } else { 1.0 };
+
         for vertex in substrate.metrics.len()..substrate.points.len() {
             let place = substrate.place(vertex);
             let size = unit * skin.size_field.at(&place, &self.settings[0]).clamp(least, most);
@@ -140,25 +149,42 @@ impl Draft<'_> {
                 spacing,
             });
         }
+        Ok(())
+    }
+
+    /// Refuses, while the mesh is still small, a skin that would have too many cells or triangles.
+    fn foresee(&self) -> Result<(), SkinError> {
+        let (skin, substrate, unit) = (self.skin, &self.substrate, self.unit());
         // A coarse triangle may have all its corners on the boundary, and large cells within.
         let inland = match skin.size_field {
             ScalarField::Boundary { far, .. } => unit * far,
             _ => 0.0,
         };
-        let cells_on = |corners: &[u32; 3]| {
+        let (mut cells, mut triangles) = (0.0, 0.0);
+        let is_fair = substrate.topology.triangles.len() >= FAIR_SAMPLE;
+        for corners in &substrate.topology.triangles {
             let [a, b, c] = corners.map(|it| substrate.points[it as usize]);
-            let largest = corners
-                .iter()
-                .map(|it| substrate.metrics[*it as usize].spacing.element_product())
-                .fold(0.0, f32::max);
-            let is_coarse =
-                substrate.offset(a, b).length().max(substrate.offset(a, c).length()) > inland;
-            let largest = if is_coarse { largest.max(inland * inland) } else { largest };
-            f64::from(0.5 * substrate.offset(a, b).cross(substrate.offset(a, c)).length() / largest)
-        };
-        let cells = substrate.topology.triangles.iter().map(cells_on).sum::<f64>()
-            * f64::from(unit / skin.cell_size).powi(2);
-        if cells > MAX_CELLS as f64 { Err(SkinError::TooManyCells(cells)) } else { Ok(()) }
+            let (ab, ac) = (substrate.offset(a, b), substrate.offset(a, c));
+            let spacings = corners.map(|it| substrate.metrics[it as usize].spacing);
+            let spacing = match is_fair {
+                true => spacings[0],
+                false => spacings.into_iter().fold(Vec2::ZERO, |a, b| {
+                    if a.element_product() > b.element_product() { a } else { b }
+                }),
+            };
+            let is_coarse = ab.length().max(ac.length()) > inland;
+            let least = if is_coarse { inland * inland } else { 0.0 };
+            let area = 0.5 * ab.cross(ac).length();
+            cells += f64::from(area / spacing.element_product().max(least));
+            let largest =
+                0.433 * LONGEST_EDGE.powi(2) * spacing.min_element().powi(2).max(least / 5.0);
+            triangles += f64::from(area / largest);
+        }
+        match cells * f64::from(unit / skin.cell_size).powi(2) {
+            cells if cells > MAX_CELLS as f64 => Err(SkinError::TooManyCells(cells)),
+            _ if triangles > MAX_FEWEST_TRIANGLES => Err(SkinError::TooFine),
+            _ => Ok(()),
+        }
     }
 
     /// Halves every edge that is too long. Returns whether there was one.

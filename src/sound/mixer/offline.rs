@@ -9,7 +9,7 @@ pub struct OfflineMixer {
     mixer: Mixer,
     start: f64,
     /// The frames that it has made, counting those that only fill the limiter.
-    made: usize,
+    made: u64,
 }
 
 impl OfflineMixer {
@@ -24,11 +24,13 @@ impl OfflineMixer {
 
     /// Appends the frames before `time`. The limiter reads 2 ms further.
     pub fn render(&mut self, time: f64, frames: &mut Vec<[f32; 2]>) {
-        let wanted = ((time - self.start) / STEP).round() as usize + LOOKAHEAD;
-        let (first, count) = (frames.len(), wanted.saturating_sub(self.made));
+        let wanted = ((time - self.start) / STEP).round() as u64 + LOOKAHEAD as u64;
+        let (first, count) = (frames.len(), wanted.saturating_sub(self.made) as usize);
         frames.resize(first + count, [0.0; 2]);
         self.mixer.render(&mut frames[first..], STEP, drop);
-        frames.drain(first..first + LOOKAHEAD.saturating_sub(self.made).min(count));
-        self.made += count;
+        frames.drain(
+            first..first + ((LOOKAHEAD as u64).saturating_sub(self.made) as usize).min(count),
+        );
+        self.made += count as u64;
     }
 }

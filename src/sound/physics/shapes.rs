@@ -6,7 +6,7 @@ use bevy_rapier3d::{
     prelude::{Collider, RigidBody},
 };
 
-use crate::sound::{Outline, scene::tuning::Shape, synthesis::outline::SIZES};
+use crate::sound::{SoundOutline, scene::tuning::Shape, synthesis::outline::SIZES};
 
 /// What stands for a surface with no thickness, or with no end, in metres.
 const SHEET: f32 = 0.1;
@@ -39,13 +39,13 @@ impl Shapes<'_, '_> {
     }
 }
 
-fn outline(shape: &dyn RawShape) -> (Outline, Isometry3d) {
-    let cylinder = |radius: f32, half: f32, border: f32| Outline::Cylinder {
+fn outline(shape: &dyn RawShape) -> (SoundOutline, Isometry3d) {
+    let cylinder = |radius: f32, half: f32, border: f32| SoundOutline::Cylinder {
         radius: radius + border,
         length: 2.0 * (half + border),
     };
     let outline = match shape.as_typed_shape() {
-        TypedShape::Ball(ball) => Outline::Ball(ball.radius),
+        TypedShape::Ball(ball) => SoundOutline::Ball(ball.radius),
         TypedShape::Cylinder(it) => cylinder(it.radius, it.half_height, 0.0),
         TypedShape::RoundCylinder(it) => {
             cylinder(it.inner_shape.radius, it.inner_shape.half_height, it.border_radius)
@@ -59,14 +59,14 @@ fn outline(shape: &dyn RawShape) -> (Outline, Isometry3d) {
         }
         TypedShape::HalfSpace(it) => {
             let frame = Isometry3d::from_rotation(Quat::from_rotation_arc(Vec3::Y, it.normal));
-            return (Outline::Cuboid(vec3(LARGEST, 3.0 * SHEET, LARGEST)), frame);
+            return (SoundOutline::Cuboid(vec3(LARGEST, 3.0 * SHEET, LARGEST)), frame);
         }
         _ => return bounding_box(shape),
     };
     (outline, Isometry3d::IDENTITY)
 }
 
-fn bounding_box(shape: &dyn RawShape) -> (Outline, Isometry3d) {
+fn bounding_box(shape: &dyn RawShape) -> (SoundOutline, Isometry3d) {
     let bounds = shape.compute_local_aabb();
     let size = Vec3::select(
         bounds.extents().cmpgt(Vec3::splat(*SIZES.start())),
@@ -74,7 +74,7 @@ fn bounding_box(shape: &dyn RawShape) -> (Outline, Isometry3d) {
         Vec3::splat(SHEET),
     );
     (
-        Outline::Cuboid(size.min(Vec3::splat(*SIZES.end()))),
+        SoundOutline::Cuboid(size.min(Vec3::splat(*SIZES.end()))),
         Isometry3d::from_translation(bounds.center()),
     )
 }

@@ -8,6 +8,7 @@ use crate::setting::{InvalidSetting, check};
 /// forward direction, −Z.
 #[derive(Reflect, Debug, Clone, Copy, PartialEq)]
 #[reflect(Default)]
+#[non_exhaustive]
 pub struct SoundPattern {
     /// C: the part that is the same in all directions.
     pub floor: f32,
@@ -26,6 +27,11 @@ impl SoundPattern {
     pub const OMNI: Self = Self { floor: 0.0, sharpness: 0.0 };
     /// Half as strong at the sides, and nothing behind.
     pub const CARDIOID: Self = Self { floor: 0.0, sharpness: 1.0 };
+
+    /// The paper's C and k.
+    pub const fn new(floor: f32, sharpness: f32) -> Self {
+        Self { floor, sharpness }
+    }
 
     pub(in crate::sound) fn validate(self) -> Result<(), InvalidSetting> {
         check("floor", self.floor, 0.0..=1e6).and(check("sharpness", self.sharpness, 0.0..=64.0))

@@ -3,7 +3,7 @@
 use bevy::math::vec3;
 
 use super::{MALLET_TIME, Prototype, Recipe};
-use crate::sound::{Outline, Resonator, SoundForm, SoundMaterial, synthesis::resonator::Hit};
+use crate::sound::{Resonator, SoundForm, SoundMaterial, SoundOutline, synthesis::resonator::Hit};
 
 impl Prototype {
     /// The sound that a script calls `name`.
@@ -31,14 +31,15 @@ impl Prototype {
         let (form, outline) = match form {
             "string" => {
                 let stress = material.density * 286.0 * 286.0;
-                (SoundForm::String { stress }, Outline::Cuboid(vec3(0.65, 1e-3, 1e-3)))
+                (SoundForm::String { stress }, SoundOutline::Cuboid(vec3(0.65, 1e-3, 1e-3)))
             }
-            "bar" => (SoundForm::Bar, Outline::Cuboid(vec3(0.4, 0.018, 0.04))),
-            "plate" => (SoundForm::Plate, Outline::Cuboid(vec3(0.32, 0.008, 0.23))),
-            "shell" => {
-                (SoundForm::Shell { wall: 0.004 }, Outline::Cylinder { radius: 0.06, length: 0.14 })
-            }
-            "solid" => (SoundForm::Solid, Outline::Cuboid(vec3(0.4, 0.15, 0.22))),
+            "bar" => (SoundForm::Bar, SoundOutline::Cuboid(vec3(0.4, 0.018, 0.04))),
+            "plate" => (SoundForm::Plate, SoundOutline::Cuboid(vec3(0.32, 0.008, 0.23))),
+            "shell" => (
+                SoundForm::Shell { wall: 0.004 },
+                SoundOutline::Cylinder { radius: 0.06, length: 0.14 },
+            ),
+            "solid" => (SoundForm::Solid, SoundOutline::Cuboid(vec3(0.4, 0.15, 0.22))),
             _ => return None,
         };
         let resonator = Resonator::new(&material, form, outline).ok()?;

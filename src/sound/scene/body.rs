@@ -9,7 +9,7 @@ use super::{
 use crate::{
     setting::{Fault, InvalidSetting, check},
     sound::{
-        Outline, SoundForm, SoundMaterial, prototype::MALLET_TIME, settings::check_volume,
+        SoundForm, SoundMaterial, SoundOutline, prototype::MALLET_TIME, settings::check_volume,
         synthesis::resonator::Hit,
     },
 };
@@ -23,7 +23,7 @@ pub struct SoundBody {
     /// How it vibrates.
     pub form: SoundForm,
     /// Its shape, if not that of its collider. The entity's scale does not apply to it.
-    pub outline: Option<Outline>,
+    pub outline: Option<SoundOutline>,
     /// In decibels.
     pub volume_db: f32,
 }
@@ -40,7 +40,7 @@ impl SoundBody {
     }
 
     /// Sets [`outline`](Self::outline).
-    pub fn with_outline(self, outline: Outline) -> Self {
+    pub fn with_outline(self, outline: SoundOutline) -> Self {
         Self { outline: Some(outline), ..self }
     }
 
@@ -51,7 +51,7 @@ impl SoundBody {
 
     pub(super) fn validate(&self) -> Result<(), InvalidSetting> {
         check_volume(self.volume_db).and(self.form.validate())?;
-        self.outline.map_or(Ok(()), Outline::validate)
+        self.outline.map_or(Ok(()), SoundOutline::validate)
     }
 }
 

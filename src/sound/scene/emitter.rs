@@ -36,7 +36,7 @@ pub struct SoundEmitter {
     /// Any number that the game wants a [`Generator`](crate::sound::Generator) to know, such as a throttle.
     pub control: f32,
     /// It comes from nowhere, and is the same at every microphone.
-    pub is_ambient: bool,
+    pub ambient: bool,
 }
 
 impl SoundEmitter {
@@ -47,13 +47,13 @@ impl SoundEmitter {
             volume_db: 0.0,
             pattern: SoundPattern::OMNI,
             control: 0.0,
-            is_ambient: false,
+            ambient: false,
         }
     }
 
     /// Plays `prototype` as background sound.
     pub fn ambient(prototype: Prototype) -> Self {
-        Self { is_ambient: true, ..Self::new(prototype) }
+        Self { ambient: true, ..Self::new(prototype) }
     }
 
     /// Sets [`volume_db`](Self::volume_db).
@@ -194,7 +194,7 @@ impl Take {
         self.voice.take_if(|it| stage.sources.get(it).is_none_or(|it| it.is_released));
         if self.voice.is_none() {
             let audibility =
-                stage.audibility(level, Some(pose.position).filter(|_| !emitter.is_ambient));
+                stage.audibility(level, Some(pose.position).filter(|_| !emitter.ambient));
             let (prototype, skip) = (self.loaded.clone(), now - self.since);
             self.voice = Some(
                 stage.start(Request { prototype, time: now, skip, gain, pose, audibility })?.id(),
@@ -204,7 +204,7 @@ impl Take {
         source.trail.extend(now, pose, fastest);
         source.envelope.hold(level, now, FORGETTING);
         (source.pattern, source.is_ambient, source.owners) =
-            (emitter.pattern, emitter.is_ambient, [Some(entity), None]);
+            (emitter.pattern, emitter.ambient, [Some(entity), None]);
         if source.trail.has_jumped {
             drive.speed = self.drive.speed;
         }

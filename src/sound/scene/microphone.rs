@@ -42,7 +42,7 @@ impl Default for Microphone {
 impl Microphone {
     /// Two ears a head apart, each hearing mostly its own side.
     pub fn stereo() -> Self {
-        let ear_pattern = SoundPattern { floor: 0.3, sharpness: 1.0 };
+        let ear_pattern = SoundPattern::new(0.3, 1.0);
         Self { ear_pattern, ear_spacing: 0.18, ..Self::mono(SoundPattern::OMNI) }
     }
 

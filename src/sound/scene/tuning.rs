@@ -9,7 +9,7 @@ use bevy::{
 
 #[cfg(feature = "physics")]
 use crate::sound::physics::shapes::Shapes;
-use crate::sound::{Outline, Resonator, SoundBody, SoundMaterial, settings::gain_of};
+use crate::sound::{Resonator, SoundBody, SoundMaterial, SoundOutline, settings::gain_of};
 
 /// A fixed body longer than this, in metres, is taken for part of a building.
 const BUILT_IN_SIZE: f32 = 1.5;
@@ -28,7 +28,7 @@ pub(crate) struct Tuning {
 /// A collider as an outline.
 #[derive(Debug, Clone, Copy)]
 pub struct Shape {
-    pub outline: Outline,
+    pub outline: SoundOutline,
     pub frame: Isometry3d,
     pub is_fixed: bool,
 }
@@ -38,7 +38,7 @@ struct Kind {
     material: SoundMaterial,
     body: SoundBody,
     size: Vec3,
-    outline: std::mem::Discriminant<Outline>,
+    outline: std::mem::Discriminant<SoundOutline>,
     is_built_in: bool,
 }
 

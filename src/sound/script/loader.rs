@@ -1,7 +1,7 @@
 //! Scripts as assets.
 
 use bevy::{
-    asset::{AssetLoader, AsyncReadExt, LoadContext, io::Reader},
+    asset::{AssetLoader, LoadContext, io::Reader},
     prelude::*,
 };
 
@@ -9,6 +9,7 @@ use super::{
     SoundScript,
     parse::{Draft, MAX_BYTES},
 };
+use crate::reading;
 
 #[derive(Default, TypePath)]
 pub struct ScriptLoader;
@@ -24,8 +25,7 @@ impl AssetLoader for ScriptLoader {
         _: &(),
         context: &mut LoadContext<'_>,
     ) -> Result<SoundScript, BevyError> {
-        let mut bytes = Vec::new();
-        reader.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).await?;
+        let bytes = reading::from_asset(reader, MAX_BYTES).await?;
         let mut draft = Draft::parse(&bytes, &context.path().to_string())?;
         while let Some(file) = draft.next_file() {
             let bytes = match context.path().resolve_embed_str(&file) {

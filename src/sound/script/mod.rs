@@ -6,7 +6,7 @@ pub mod player;
 pub mod recorder;
 mod thread;
 
-use std::{fs, io, path::Path, sync::Arc};
+use std::{io, path::Path, sync::Arc};
 
 use bevy::prelude::*;
 
@@ -16,9 +16,12 @@ use super::{
     clip::write_wav,
     mixer::{cue::Ids, offline::OfflineMixer, resample::Quality},
 };
-use crate::SourceError;
+use crate::{InvalidSetting, OpenError, SourceError, reading, setting::check};
 
-const MAX_WAV_BYTES: u64 = 1 << 30;
+/// Of all the files of a script.
+const MAX_WAV_BYTES: usize = 128 << 20;
+/// A longer mix would take too much memory as a clip.
+const LONGEST_CLIP: f32 = 1200.0;
 /// A script is mixed this many seconds at a time.
 const STRIDE: f64 = 0.1;
 
@@ -32,9 +35,9 @@ const STRIDE: f64 = 0.1;
 /// ```
 /// # use bevy_loam::sound::SoundScript;
 /// let text = "start 1 0  1 0  0 0  siren\n end 1 2  0 0  1 0";
-/// let script = SoundScript::parse(text.as_bytes(), "pan.sounds", |_| unreachable!())?;
-/// assert_eq!(script.render().seconds(), 2.0);
-/// # Ok::<(), bevy_loam::SourceError>(())
+/// let script = SoundScript::from_bytes(text.as_bytes(), "pan.sounds", |_| unreachable!())?;
+/// assert_eq!(script.render()?.seconds(), 2.0);
+/// # Ok::<(), bevy::prelude::BevyError>(())
 /// ```
 #[derive(Asset, TypePath, Debug, Clone)]
 pub struct SoundScript {
@@ -46,7 +49,7 @@ pub struct SoundScript {
 impl SoundScript {
     /// Reads the bytes of a script. `read` gives those of each WAV file, by the path that the script
     /// has for it. `path` is only used to name the script in errors.
-    pub fn parse(
+    pub fn from_bytes(
         bytes: &[u8],
         path: &str,
         mut read: impl FnMut(&str) -> io::Result<Vec<u8>>,
@@ -58,29 +61,17 @@ impl SoundScript {
         draft.finish()
     }
 
-    /// Reads a script and the WAV files beside it, without an asset server.
-    pub fn from_file(path: impl AsRef<Path>) -> io::Result<Result<Self, SourceError>> {
+    /// Reads a script and the WAV files beside it, and blocks while it does. A game loads it as an asset instead.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, OpenError> {
         let path = path.as_ref();
-        let read = |path: &Path, limit: u64| match fs::metadata(path)? {
-            file if file.is_dir() => Err(io::Error::other("it is a folder")),
-            _ => {
-                let mut bytes = Vec::new();
-                io::Read::read_to_end(
-                    &mut io::Read::take(fs::File::open(path)?, limit + 1),
-                    &mut bytes,
-                )?;
-                Ok(bytes)
-            }
-        };
-        let beside = |file: &str| match path.with_file_name(file) {
-            file if fs::metadata(&file)?.is_file() => read(&file, MAX_WAV_BYTES),
-            _ => Err(io::Error::other("it is not a file")),
-        };
-        Ok(Self::parse(&read(path, parse::MAX_BYTES as u64)?, &path.display().to_string(), beside))
+        let bytes =
+            reading::from_disk(path, parse::MAX_BYTES).map_err(OpenError::unreadable(path))?;
+        let beside = |file: &str| reading::from_disk(&path.with_file_name(file), MAX_WAV_BYTES);
+        Ok(Self::from_bytes(&bytes, &path.display().to_string(), beside)?)
     }
 
-    /// The number of its threads.
-    pub fn threads(&self) -> usize {
+    /// The number of its threads, each of which is one sound from its `start` to its `end`.
+    pub fn thread_count(&self) -> usize {
         self.threads.len()
     }
 
@@ -89,19 +80,20 @@ impl SoundScript {
         &self.files
     }
 
-    /// The time at which the last of its sound arrives.
+    /// The time at which the last of its sound arrives, in seconds.
     pub fn seconds(&self) -> f64 {
         self.threads.iter().map(|it| it.heard().end).fold(0.0, f64::max)
     }
 
-    /// Mixes it to 48 kHz stereo.
-    pub fn render(&self) -> SoundClip {
+    /// Mixes it to 48 kHz stereo, if it lasts 20 minutes at most. [`save_wav`](Self::save_wav) takes any length.
+    pub fn render(&self) -> Result<SoundClip, InvalidSetting> {
+        check("the length of the script, in seconds", self.seconds() as f32, 0.0..=LONGEST_CLIP)?;
         let mut all = Vec::new();
         let Ok(()) = self.mix(|frames| {
             all.extend_from_slice(frames);
             Ok::<_, std::convert::Infallible>(())
         });
-        SoundClip::stereo(&all)
+        Ok(SoundClip::stereo(&all))
     }
 
     /// Mixes it straight into a WAV file, however long it is. `progress` is told the seconds done.

@@ -2,7 +2,6 @@
 
 use std::{
     collections::HashMap,
-    io,
     ops::{Range, RangeInclusive},
 };
 
@@ -19,7 +18,10 @@ use crate::{
     text,
 };
 
-pub const MAX_BYTES: usize = 256 << 20;
+pub const MAX_BYTES: usize = 64 << 20;
+const MAX_LINES: usize = 1_000_000;
+const MAX_THREADS: usize = 100_000;
+const MAX_SOUNDS: usize = 10_000;
 /// Three hours, in seconds.
 const TIMES: RangeInclusive<f64> = 0.0..=10_800.0;
 const DELAYS: RangeInclusive<f64> = 0.0..=600.0;
@@ -28,7 +30,7 @@ const GAINS: RangeInclusive<f64> = -1e4..=1e4;
 const MAX_AT_ONCE: usize = MAX_VOICES / 2 - 96;
 const LINGERING: f64 = 0.5;
 const FORM: &str = "start|key|end ID TIME GAIN_LEFT DELAY_LEFT GAIN_RIGHT DELAY_RIGHT [PROTOTYPE]";
-const PRESETS: &str = "siren, bee, air, friction, stick_slip, rolling, crunch, squelch, squeak, or one of wood, steel, \
+const PRESETS: &str = "siren, bee, air, friction, stick_slip, rolling, wind, leaves, crunch, squelch, squeak, or one of wood, steel, \
     ceramic, glass, plastic and stone, which may end in _string, _bar, _plate, _shell or _solid";
 
 type Span = Range<usize>;
@@ -64,23 +66,33 @@ pub struct Draft {
     sounds: Vec<Sound>,
     /// Every sound before this one has its prototype.
     supplied: usize,
+    wav_bytes: usize,
     files: Vec<String>,
 }
 
 impl Draft {
     pub fn parse(bytes: &[u8], path: &str) -> Result<Self, SourceError> {
         if bytes.len() > MAX_BYTES {
-            return Err(SourceError::new(
-                "a script may be 256 MiB at most".to_owned(),
-                path,
-                "",
-                0..0,
-            ));
+            return Err(SourceError::of_file("a script may be 64 MiB at most", path));
         }
         let text = text::decode(bytes);
+        if text.lines().count() > MAX_LINES {
+            return Err(SourceError::of_file(
+                format!("a script may have {MAX_LINES} lines at most"),
+                path,
+            ));
+        }
         let (threads, sounds) = read_lines(&text)
             .map_err(|(message, span)| SourceError::new(message, path, &text, span))?;
-        Ok(Self { path: path.to_owned(), text, threads, sounds, supplied: 0, files: Vec::new() })
+        Ok(Self {
+            path: path.to_owned(),
+            text,
+            threads,
+            sounds,
+            supplied: 0,
+            wav_bytes: 0,
+            files: Vec::new(),
+        })
     }
 
     fn error(&self, (message, span): Fault) -> SourceError {
@@ -97,9 +109,12 @@ impl Draft {
     }
 
     pub fn supply(&mut self, bytes: Result<Vec<u8>, impl ToString>) -> Result<(), SourceError> {
-        let clip = bytes.map_err(|it| it.to_string()).and_then(|bytes| match bytes.len() as u64 {
-            0..=MAX_WAV_BYTES => SoundClip::from_wav(&bytes).map_err(|it| it.to_string()),
-            _ => Err(io::ErrorKind::FileTooLarge.to_string() + ": the limit is 1 GiB"),
+        let clip = bytes.map_err(|it| it.to_string()).and_then(|bytes| {
+            self.wav_bytes += bytes.len();
+            match self.wav_bytes {
+                0..=MAX_WAV_BYTES => SoundClip::from_wav(&bytes).map_err(|it| it.to_string()),
+                _ => Err("the WAV files of a script may be 128 MiB in all".to_owned()),
+            }
         });
         let Sound { name, span, .. } = &self.sounds[self.supplied];
         let clip = clip.map_err(|reason| {
@@ -245,7 +260,12 @@ fn read_lines(text: &str) -> Result<(Vec<Vec<Line>>, Vec<Sound>), Fault> {
         if keyword == Keyword::Start {
             let (name, span) = words.name()?;
             line.sound = *sound_indices.entry(name).or_insert(sounds.len());
-            if line.sound == sounds.len() {
+            if line.sound == MAX_SOUNDS {
+                return Err((
+                    format!("a script may have {MAX_SOUNDS} different sounds at most"),
+                    span,
+                ));
+            } else if line.sound == sounds.len() {
                 sounds.push(Sound::named(name, span)?);
             }
         }
@@ -256,7 +276,9 @@ fn read_lines(text: &str) -> Result<(Vec<Vec<Line>>, Vec<Sound>), Fault> {
             ));
         }
         let index = *thread_indices.entry(id).or_insert(threads.len());
-        if index == threads.len() {
+        if index == MAX_THREADS {
+            return Err((format!("a script may have {MAX_THREADS} threads at most"), line.span));
+        } else if index == threads.len() {
             threads.push((id, Vec::new()));
         }
         threads[index].1.push(line);

@@ -8,7 +8,7 @@ use std::f32::consts::{PI, TAU};
 use bevy::math::{FloatPow, Vec3, ops};
 
 use super::{
-    outline::{Outline, SoundForm},
+    outline::{SoundForm, SoundOutline},
     profile::{
         Profile::{self, *},
         beam_root,
@@ -47,27 +47,31 @@ pub enum Layout {
 }
 
 /// Every audible mode, in no order. `form` is resolved.
-pub fn modes(material: &SoundMaterial, form: SoundForm, outline: Outline) -> (Vec<Mode>, Layout) {
+pub fn modes(
+    material: &SoundMaterial,
+    form: SoundForm,
+    outline: SoundOutline,
+) -> (Vec<Mode>, Layout) {
     let mut list = List { material, modes: Vec::new(), layout: Layout::Sides };
     let size = outline.sorted_size();
     match (form, outline) {
         (SoundForm::String { stress }, _) => list.string(size.x, stress),
-        (SoundForm::Bar, _) => list.bar(size, !matches!(outline, Outline::Cuboid(_))),
-        (SoundForm::Plate, Outline::Cylinder { radius, length }) if length < 2.0 * radius => {
+        (SoundForm::Bar, _) => list.bar(size, !matches!(outline, SoundOutline::Cuboid(_))),
+        (SoundForm::Plate, SoundOutline::Cylinder { radius, length }) if length < 2.0 * radius => {
             list.disc(radius, length);
         }
         (SoundForm::Plate, _) => list.plate(size),
         (SoundForm::Shell { wall }, _) => {
             let wall = wall.min(size.z / 2.0);
             match outline {
-                Outline::Cuboid(_) => list.crate_walls(size, wall),
-                Outline::Cylinder { radius, length } => {
+                SoundOutline::Cuboid(_) => list.crate_walls(size, wall),
+                SoundOutline::Cylinder { radius, length } => {
                     list.tube(radius - wall / 2.0, length, wall)
                 }
-                Outline::Ball(radius) => list.globe(radius - wall / 2.0, wall),
+                SoundOutline::Ball(radius) => list.globe(radius - wall / 2.0, wall),
             }
         }
-        (_, Outline::Ball(radius)) => list.ball(radius),
+        (_, SoundOutline::Ball(radius)) => list.ball(radius),
         _ => list.block(size),
     }
     (list.modes, list.layout)

@@ -9,7 +9,7 @@ use crate::setting::{InvalidSetting, check};
 /// The shape that a body's modes are worked out for, centred on its origin. Sizes are in metres.
 #[derive(Reflect, Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
-pub enum Outline {
+pub enum SoundOutline {
     /// A box of these full sizes.
     Cuboid(Vec3),
     /// Along the Y axis.
@@ -60,7 +60,7 @@ impl SoundForm {
         }
     }
 
-    pub(super) fn resolve(self, outline: Outline) -> Self {
+    pub(super) fn resolve(self, outline: SoundOutline) -> Self {
         let [long, middle, short] = outline.sorted_size().to_array();
         match self {
             Self::Auto if long >= 4.0 * middle => Self::Bar,
@@ -71,7 +71,7 @@ impl SoundForm {
     }
 }
 
-impl Outline {
+impl SoundOutline {
     pub(in crate::sound) fn validate(self) -> Result<(), InvalidSetting> {
         self.size().to_array().into_iter().try_for_each(|it| check("outline", it, SIZES))
     }

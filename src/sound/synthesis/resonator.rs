@@ -12,7 +12,7 @@ use super::{
     FULL_SCALE, RATE,
     bank::{Bank, MAX_MODES, Partial},
     modes::{self, Layout, Mode},
-    outline::{Outline, SoundForm},
+    outline::{SoundForm, SoundOutline},
 };
 use crate::{InvalidSetting, sound::SoundMaterial};
 
@@ -36,7 +36,7 @@ pub struct Resonator(Arc<Body>);
 
 struct Body {
     material: SoundMaterial,
-    outline: Outline,
+    outline: SoundOutline,
     form: SoundForm,
     layout: Layout,
     mass: f32,
@@ -92,7 +92,7 @@ impl Resonator {
     pub fn new(
         material: &SoundMaterial,
         form: SoundForm,
-        outline: Outline,
+        outline: SoundOutline,
     ) -> Result<Self, InvalidSetting> {
         Self::with_mounting(material, form, outline, false)
     }
@@ -100,7 +100,7 @@ impl Resonator {
     pub(crate) fn with_mounting(
         material: &SoundMaterial,
         form: SoundForm,
-        outline: Outline,
+        outline: SoundOutline,
         is_built_in: bool,
     ) -> Result<Self, InvalidSetting> {
         material.validate().and(form.validate()).and(outline.validate())?;
@@ -146,7 +146,7 @@ impl Resonator {
         &self.0.material
     }
 
-    pub(crate) fn outline(&self) -> Outline {
+    pub(crate) fn outline(&self) -> SoundOutline {
         self.0.outline
     }
 
@@ -255,7 +255,7 @@ fn choose(mut modes: Vec<Mode>) -> Vec<Mode> {
 
 /// The air slips round a body that is narrower than a wavelength, and between waves on its surface
 /// that are shorter than one.
-fn radiation(mode: &Mode, outline: Outline) -> f32 {
+fn radiation(mode: &Mode, outline: SoundOutline) -> f32 {
     let in_air = TAU * mode.frequency / AIR_SPEED;
     let grip = |ratio: f32| ratio / ops::hypot(1.0, ratio);
     let efficiency =

@@ -15,7 +15,7 @@ use super::{
     surface::Surface,
     sweep::Sweep,
 };
-use crate::{identity::is_tame, random::Random, terrain::SoilMap};
+use crate::{envelope::is_tame, random::Random, terrain::SoilMap};
 
 /// Width of a site, in metres, on all but large solids.
 const SITE: f32 = 0.04;

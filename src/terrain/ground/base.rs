@@ -45,7 +45,7 @@ impl Base {
             Relief::Function(height) => Self::sampled(terrain, |_, at| height.0(at)),
             Relief::Hills(hills) => {
                 // The noise crate adds the octave to the seed without wrapping.
-                let noise = Fbm::<Perlin>::new(hills.seed % (u32::MAX - 32))
+                let noise = Fbm::<Perlin>::new((hills.seed % u64::from(u32::MAX - 32)) as u32)
                     .set_octaves(hills.octaves as usize)
                     .set_persistence(0.35)
                     .set_frequency(2.0 / f64::from(hills.wavelength));

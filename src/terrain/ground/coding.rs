@@ -5,10 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::grid::{TILE, TILE_COLUMNS};
+use super::grid::{SIDE, TILE_COLUMNS};
 use crate::envelope::{SaveError, require};
-
-const SIDE: usize = TILE as usize;
 
 /// It is empty if all are zero.
 #[derive(Default, Serialize, Deserialize)]

@@ -10,6 +10,7 @@ pub(crate) const TICKS_PER_METRE: f32 = 65536.0;
 
 /// Columns along the side of a tile.
 pub(crate) const TILE: i32 = 32;
+pub(crate) const SIDE: usize = TILE as usize;
 pub(crate) const TILE_COLUMNS: usize = (TILE * TILE) as usize;
 
 /// The nearest whole tick, for heights within 8 km of zero.
@@ -161,4 +162,15 @@ impl Area {
 pub(crate) fn neighbour_steps(width: usize) -> [isize; 8] {
     let row = width as isize;
     [-1, 1, -row, row, -row - 1, -row + 1, row - 1, row + 1]
+}
+
+// Unlike `f32::min` and `f32::max`, these compile to one instruction.
+#[inline(always)]
+pub(crate) fn least(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub(crate) fn most(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
 }

@@ -32,7 +32,7 @@ pub(crate) mod soil_field;
 mod solid;
 pub(crate) mod spray;
 pub(crate) mod surface;
-pub(crate) mod sweep;
+mod sweep;
 pub(crate) mod tile;
 pub(crate) mod tracks;
 mod underside;
@@ -106,7 +106,8 @@ pub struct Ground {
     pub(crate) id: u64,
 }
 
-/// How much a [`Ground`] holds.
+/// How much a [`Ground`] holds. It follows the layout in memory, so it is for tests and benchmarks.
+#[doc(hidden)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct GroundStats {
@@ -146,8 +147,15 @@ pub struct SoilVolumes {
     pub falling: f64,
 }
 
+impl std::fmt::Debug for Ground {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Ground").field(&self.stats()).finish()
+    }
+}
+
 impl Ground {
-    /// Samples the terrain's shape, and lays one [`Soil`] or a [`SoilMap`] over it.
+    /// Samples the terrain's shape, and lays one [`Soil`] or a [`SoilMap`] over it. Gravity is 9.81 m/s².
+    /// With no assets to look in, a height map must be given by [`Terrain::from_levels`].
     pub fn new(terrain: &Terrain, soils: impl Into<SoilMap>) -> Result<Self, TerrainError> {
         let soils = soils.into();
         terrain.validate(&soils)?;
@@ -183,6 +191,7 @@ impl Ground {
     }
 
     /// Limits how many threads of Bevy's compute pool share the work. The results do not change.
+    #[doc(hidden)]
     pub fn set_max_threads(&mut self, threads: usize) {
         self.max_threads = threads;
     }
@@ -212,7 +221,8 @@ impl Ground {
         }
     }
 
-    /// Lets particles fly, slopes slip, loose soil settle, and old tracks pack and fade.
+    /// Lets particles fly, slopes slip, loose soil settle, and old tracks pack and fade. Any more
+    /// than 0.1 s is dropped, so that a hitch is not caught up.
     pub fn advance(&mut self, seconds: f32) {
         if seconds.is_nan() || seconds <= 0.0 {
             return;
@@ -286,6 +296,7 @@ impl Ground {
     }
 
     /// Counts of tiles, bytes and particles.
+    #[doc(hidden)]
     pub fn stats(&self) -> GroundStats {
         let tracks = &self.surface.tracks;
         GroundStats {

@@ -3,9 +3,8 @@
 //! Each block of 8 × 8 columns keeps its smallest value, and the rest as differences in just as
 //! many bits as the largest needs. An untouched block needs none.
 
-use super::grid::{TILE, TILE_COLUMNS};
+use super::grid::{SIDE, TILE_COLUMNS};
 
-const SIDE: usize = TILE as usize;
 pub(crate) const BLOCK: usize = 8;
 const BLOCKS_A_SIDE: usize = SIDE / BLOCK;
 pub(crate) const BLOCKS: usize = BLOCKS_A_SIDE * BLOCKS_A_SIDE;

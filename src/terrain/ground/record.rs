@@ -15,10 +15,7 @@ use super::{
     surface::Surface,
     tracks::{Tracks, record::TracksRecord},
 };
-use crate::{
-    envelope::{SaveError, require},
-    identity::is_tame,
-};
+use crate::envelope::{SaveError, is_tame, require};
 
 /// Rims and earthworks reach this many tiles past the edge.
 const OVERHANG: i32 = 64;

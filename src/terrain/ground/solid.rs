@@ -11,7 +11,7 @@ const TRIANGLES_A_PART: usize = 12;
 /// # use bevy::prelude::*;
 /// # use bevy_loam::terrain::Solid;
 /// let boot = Solid::default()
-///     .with_cuboid(Isometry3d::IDENTITY, Vec3::new(0.05, 0.01, 0.14))
+///     .with_cuboid(Isometry3d::IDENTITY, Vec3::new(0.1, 0.02, 0.28))
 ///     .with_ball(Vec3::new(0.0, 0.03, 0.1), 0.05);
 /// ```
 ///
@@ -99,9 +99,9 @@ impl Solid {
         self.with(centre, radius, Form::Ball)
     }
 
-    /// Adds a box.
-    pub fn with_cuboid(self, pose: Isometry3d, half_size: Vec3) -> Self {
-        let (axes, half_size) = (Mat3::from_quat(pose.rotation), half_size.abs());
+    /// Adds a box, whose sides are `size` long.
+    pub fn with_cuboid(self, pose: Isometry3d, size: Vec3) -> Self {
+        let (axes, half_size) = (Mat3::from_quat(pose.rotation), size.abs() / 2.0);
         let form = Form::Cuboid { axes, half_size };
         self.with(pose.translation.into(), half_size.length(), form)
     }

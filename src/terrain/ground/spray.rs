@@ -8,7 +8,7 @@ use super::{
     grid::{Area, Ticks, to_metres},
     surface::Surface,
 };
-use crate::{identity::is_tame, terrain::SoilMap};
+use crate::{envelope::is_tame, terrain::SoilMap};
 
 /// The most particles in the air over one terrain.
 pub(crate) const MAX_PARTICLES: usize = 32_768;

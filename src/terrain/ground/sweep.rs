@@ -5,7 +5,7 @@ use bevy::math::{Isometry3d, Quat, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
 use super::solid::Solid;
-use crate::identity::is_tame;
+use crate::envelope::is_tame;
 
 /// The turn between two poses, in radians. A rim of radius R is scalloped by R / 800.
 const MAX_TURN: f32 = 0.1;

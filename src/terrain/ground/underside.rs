@@ -7,7 +7,7 @@ use bevy::math::{IVec2, Isometry3d, Mat3, Vec2, Vec3, Vec3Swizzles};
 use multiversion::multiversion;
 
 use super::{
-    grid::Area,
+    grid::{Area, least, most},
     solid::{Form, Part, Solid},
     surface::Ceiling,
 };
@@ -268,15 +268,4 @@ impl Slab {
         let middle = x * self.slope.x + z * self.slope.y;
         (middle - self.half_height, middle + self.half_height)
     }
-}
-
-// Unlike `f32::min` and `f32::max`, these compile to one instruction.
-#[inline(always)]
-fn least(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-fn most(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
 }

@@ -5,14 +5,18 @@
 
 use bevy::{
     mesh::{
-        PrimitiveTopology, VertexAttributeValues,
+        VertexAttributeValues,
         skinning::{SkinnedMesh, SkinnedMeshInverseBindposes},
     },
     prelude::*,
 };
 
-use super::{Imprinter, MAX_PIECES, Piece, Pieces, pose_of};
-use crate::terrain::{Solid, building::Built, diagnostics::Tally, placement::Placement};
+use super::{Imprinter, MAX_PIECES, Piece, Pieces};
+use crate::{
+    pose::pose_of,
+    terrain::{Solid, building::Built, diagnostics::Tally, placement::Placement},
+    triangles::Triangles,
+};
 
 /// The mesh that the pieces were made from.
 pub(super) struct Source {
@@ -135,11 +139,7 @@ fn pose_limbs(
 }
 
 fn triangles(mesh: &Mesh) -> Result<Vec<[Vertex; 3]>, &'static str> {
-    let Ok(VertexAttributeValues::Float32x3(positions)) =
-        mesh.try_attribute(Mesh::ATTRIBUTE_POSITION)
-    else {
-        return Err("has no positions in the main world; give it `RenderAssetUsages::MAIN_WORLD`");
-    };
+    let Triangles { positions, corners } = Triangles::of(mesh)?;
     let skin = match (
         mesh.try_attribute(Mesh::ATTRIBUTE_JOINT_INDEX),
         mesh.try_attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT),
@@ -150,24 +150,12 @@ fn triangles(mesh: &Mesh) -> Result<Vec<[Vertex; 3]>, &'static str> {
         ) => (&joints[..], &weights[..]),
         _ => (&[][..], &[][..]),
     };
-    let vertex = |index: usize| {
-        Some(Vertex {
-            position: Vec3::from(*positions.get(index)?),
-            joints: skin.0.get(index).copied().unwrap_or_default(),
-            weights: skin.1.get(index).copied().map_or(Vec4::X, Vec4::from),
-        })
+    let vertex = |index: usize| Vertex {
+        position: positions[index].into(),
+        joints: skin.0.get(index).copied().unwrap_or_default(),
+        weights: skin.1.get(index).copied().map_or(Vec4::X, Vec4::from),
     };
-    let indices: Vec<usize> = match mesh.try_indices() {
-        Ok(indices) => indices.iter().collect(),
-        Err(_) => (0..positions.len()).collect(),
-    };
-    let stride = match mesh.primitive_topology() {
-        PrimitiveTopology::TriangleList => 3,
-        PrimitiveTopology::TriangleStrip => 1,
-        _ => return Err("is not made of triangles"),
-    };
-    let corners = indices.windows(3).step_by(stride);
-    Ok(corners.filter_map(|it| Some([vertex(it[0])?, vertex(it[1])?, vertex(it[2])?])).collect())
+    Ok(corners.into_iter().map(|it| it.map(vertex)).collect())
 }
 
 fn limbs(triangles: Vec<[Vertex; 3]>) -> Vec<Vec<[Vertex; 3]>> {

@@ -16,7 +16,9 @@ use crate::setting::{InvalidSetting, check};
 /// Makes an entity leave prints without being carried by the ground.
 ///
 /// The shape is the entity's Rapier `Collider` if it has one, and otherwise its `Mesh3d`, skinned or
-/// not. Use it for animated feet and for character controllers. Rigid bodies print without it, and
+/// not. With neither, every mesh below it prints, so it can go on the root or a node of a glTF scene.
+///
+/// Use it for animated feet and for character controllers. Rigid bodies print without it, and
 /// on a collider of a dynamic body it does nothing. On a mesh that a dynamic body carries, give it a
 /// `sinkage`, or it will dig the ground from under that body.
 #[derive(Component, Reflect, Debug, Clone, Copy, Default, PartialEq)]
@@ -31,19 +33,13 @@ pub struct Imprinter {
 
 impl Imprinter {
     /// For what walks on top of the surface and never enters it, as a character controller does.
-    pub fn with_sinkage(metres: f32) -> Self {
-        Self { sinkage: metres }
+    pub fn new(sinkage: f32) -> Self {
+        Self { sinkage }
     }
 
     fn validate(&self) -> Result<(), InvalidSetting> {
         check("sinkage", self.sinkage, 0.0..=10.0)
     }
-}
-
-/// A sheared transform gives a rotation that is not of unit length.
-pub(crate) fn pose_of(transform: &GlobalTransform) -> Isometry3d {
-    let pose = transform.to_isometry();
-    Isometry3d { rotation: pose.rotation.normalize(), ..pose }
 }
 
 /// The rigid pieces of an imprinter's shape.
@@ -53,12 +49,14 @@ pub(crate) struct Pieces {
     /// They come from a collider, which takes precedence over a mesh.
     pub from_collider: bool,
     mesh: Option<mesh::Source>,
+    /// For how long it has had nothing to print with.
+    bare_seconds: f32,
 }
 
 #[cfg(feature = "physics")]
 impl Pieces {
     pub fn of_collider(piece: Option<Piece>) -> Self {
-        Self { pieces: piece.into_iter().collect(), from_collider: true, mesh: None }
+        Self { pieces: piece.into_iter().collect(), from_collider: true, ..default() }
     }
 }
 
@@ -80,13 +78,23 @@ impl Piece {
 /// The most pieces of one imprinter, which is also Bevy's limit on a skin's joints.
 const MAX_PIECES: usize = 256;
 
+/// Seconds that a scene is given to load.
+const PATIENCE: f32 = 20.0;
+
+#[cfg(feature = "physics")]
+pub(super) type Shapeless = Without<bevy_rapier3d::prelude::Collider>;
+#[cfg(not(feature = "physics"))]
+pub(super) type Shapeless = ();
+
 /// Rigid bodies use ids with the top bit clear.
 fn stroke_id(entity: Entity, piece: usize) -> u64 {
     1 << 63 | u64::from(entity.index_u32()) << 8 | piece as u64
 }
 
+type Pressers<'a> = (NameOrEntity, &'a Imprinter, &'a mut Pieces, (Has<Mesh3d>, Has<Children>));
+
 pub(super) fn press(
-    mut imprinters: Query<(NameOrEntity, &Imprinter, &mut Pieces, Has<Mesh3d>)>,
+    mut imprinters: Query<Pressers>,
     mut terrains: Query<(Entity, &mut Built, Ref<Placement>)>,
     mut removed: RemovedComponents<Imprinter>,
     mut reported: Local<HashSet<Entity>>,
@@ -106,17 +114,19 @@ pub(super) fn press(
             error!("imprinter {name}: {fault}");
         }
     };
-    for (name, imprinter, shape, has_mesh) in &imprinters {
+    for (name, imprinter, mut shape, (has_mesh, has_children)) in &mut imprinters {
+        let is_bare = !(has_mesh || has_children || shape.from_collider);
+        shape.bare_seconds = if is_bare { shape.bare_seconds + time.delta_secs() } else { 0.0 };
         if let Err(error) = imprinter.validate() {
             report(name, &error);
-        } else if !has_mesh && !shape.from_collider {
-            report(name, &"it has no `Mesh3d` or `Collider` of its own to print with");
+        } else if shape.bare_seconds > PATIENCE {
+            report(name, &"it has no `Mesh3d`, `Collider` or children to print with");
         } else if shape
             .pieces
             .iter()
             .any(|it| !it.pose.translation.is_finite() || !it.pose.rotation.is_finite())
         {
-            report(name, &"its transform is not finite, or has no size");
+            report(name, &"its transform is not finite");
         }
     }
 
@@ -133,8 +143,8 @@ pub(super) fn press(
                 if is_still && !ground.pressing.is_asking_for(stroke_id(entity, index)) {
                     continue;
                 }
-                let from = placement.to_local * piece.pressed_at.unwrap_or(piece.pose);
-                let to = placement.to_local * piece.pose;
+                let from = placement.local_pose(piece.pressed_at.unwrap_or(piece.pose));
+                let to = placement.local_pose(piece.pose);
                 let mut stroke = Stroke::new(stroke_id(entity, index), &piece.solid, from, to);
                 if imprinter.sinkage > 0.0 {
                     (stroke.give, stroke.max_depth) = (-imprinter.sinkage, imprinter.sinkage);

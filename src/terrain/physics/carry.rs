@@ -7,7 +7,7 @@ use bevy_rapier3d::{
 };
 
 use super::{
-    IgnoresTerrain,
+    Ignoring,
     carried::{Carried, Role, stroke_id},
     coupling::{Coupling, RapierWorld, RapierWorldItem},
     loans::Loans,
@@ -30,7 +30,7 @@ const VICINITY: f32 = 2.0;
 /// Decides which bodies and colliders a terrain acts on.
 #[derive(SystemParam)]
 pub(super) struct Filter<'w, 's> {
-    ignoring: Query<'w, 's, (), With<IgnoresTerrain>>,
+    ignoring: Ignoring<'w, 's>,
     imprinters: Query<'w, 's, (), (With<Imprinter>, With<Collider>)>,
     groups: Query<'w, 's, (Option<&'static CollisionGroups>, Option<&'static SolverGroups>)>,
 }
@@ -39,7 +39,7 @@ impl Filter<'_, '_> {
     fn role(&self, body: &RawBody) -> Option<(Entity, Role)> {
         let entity = Entity::try_from_bits(body.user_data as u64)?;
         let role = match (body.is_dynamic(), body.is_kinematic()) {
-            _ if !body.is_enabled() || self.ignoring.contains(entity) => return None,
+            _ if !body.is_enabled() || self.ignoring.covers(entity) => return None,
             (true, _) => Role::Dynamic,
             (_, true) if !self.imprinters.contains(entity) => Role::Kinematic,
             _ => return None,
@@ -47,14 +47,17 @@ impl Filter<'_, '_> {
         Some((entity, role))
     }
 
-    fn touches(&self, terrain: Entity, collider: &RawCollider) -> bool {
+    fn touches(&self, terrain: Entity, collider: &RawCollider, role: Role) -> bool {
         let (collision, solver) = self.groups.get(terrain).unwrap_or_default();
         let entity = Entity::try_from_bits(collider.user_data as u64);
         collider.is_enabled()
             && !collider.is_sensor()
             && collider.collision_groups().test(collision.copied().unwrap_or_default().into())
             && collider.solver_groups().test(solver.copied().unwrap_or_default().into())
-            && !entity.is_some_and(|it| self.ignoring.contains(it))
+            && !entity.is_some_and(|it| {
+                // An imprinter presses for itself.
+                self.ignoring.covers(it) || role == Role::Kinematic && self.imprinters.contains(it)
+            })
     }
 }
 
@@ -135,7 +138,7 @@ fn enlist(
         }
         let Some((entity, role)) = filter.role(body) else { continue };
         let colliders = body.colliders().iter().filter_map(|it| world.colliders.colliders.get(*it));
-        let colliders = colliders.filter(|it| filter.touches(terrain, it));
+        let colliders = colliders.filter(|it| filter.touches(terrain, it, role));
         let id = stroke_id(handle);
         let is_sound = body.translation().is_finite()
             && body.linvel().is_finite()
@@ -170,9 +173,8 @@ fn observe(
         let body = &world.bodies.bodies[carried.handle];
         let rig = rigs.of(carried.handle, sets, |_| false);
         let sharing = rig.carried + usize::from(carried.bearing.is_none());
-        let substeps =
-            world.simulation.integration_parameters.num_solver_iterations + rig.extra_substeps;
-        let pose = placement.to_local * to_isometry(body.position());
+
+        let pose = placement.local_pose(to_isometry(body.position()));
         carried.motion = Motion {
             pose,
             centre_of_mass: pose * body.local_center_of_mass(),
@@ -182,7 +184,7 @@ fn observe(
             gravity: -world.config.gravity.y * body.gravity_scale(),
             airborne: carried.contact.load() == 0.0,
             step,
-            substep: pipeline_step / substeps.max(1) as f32,
+            substep: world.substep(pipeline_step, rig.extra_substeps),
         };
     }
 }

@@ -9,6 +9,7 @@ use bevy_rapier3d::{
 use super::{
     coupling::{Coupling, RapierWorld, RapierWorldItem},
     ground_shape::GroundShape,
+    retiring::Retired,
     to_pose,
 };
 use crate::terrain::{
@@ -49,6 +50,7 @@ pub(super) fn keep_up(
     mut terrains: Query<(Ground, &mut Coupling)>,
     characters: Query<Character>,
     mut worlds: Query<RapierWorld>,
+    mut retired: ResMut<Retired>,
     tally: Res<Tally>,
 ) {
     let _lap = tally.simulation.run();
@@ -89,6 +91,7 @@ pub(super) fn keep_up(
             coupling.wake_all(&mut world);
         }
 
+        let world_entity = coupling.world;
         let footings = &mut coupling.colliders.footings;
         footings.values_mut().for_each(|footing| footing.is_needed = false);
         for (entity, controller, collider, transform) in &characters {
@@ -110,7 +113,7 @@ pub(super) fn keep_up(
             footings.insert(entity, Footing { handle, squares, is_needed: true });
         }
         for (_, footing) in footings.extract_if(|_, footing| !footing.is_needed) {
-            world.remove_collider(footing.handle);
+            retired.add(world_entity, footing.handle, &mut world);
         }
     }
 }

@@ -11,10 +11,10 @@ use bevy::{
 };
 use bevy_rapier3d::{
     prelude::*,
-    rapier::prelude::{ColliderHandle, RigidBodyBuilder, RigidBodyHandle},
+    rapier::prelude::{RigidBodyBuilder, RigidBodyHandle},
 };
 
-use super::{carried::Carried, colliders::Colliders};
+use super::{carried::Carried, colliders::Colliders, retiring::Retired};
 use crate::terrain::building::Built;
 
 /// The parts of one Rapier world.
@@ -30,9 +30,10 @@ pub(super) struct RapierWorld {
 }
 
 impl RapierWorldItem<'_, '_> {
-    pub fn remove_collider(&mut self, handle: ColliderHandle) {
-        let (islands, bodies) = (&mut self.simulation.islands, &mut self.bodies.bodies);
-        self.colliders.colliders.remove(handle, islands, bodies, false);
+    /// The seconds of one of the solver's steps within `step`.
+    pub fn substep(&self, step: f32, extra_substeps: usize) -> f32 {
+        step / (self.simulation.integration_parameters.num_solver_iterations + extra_substeps)
+            .max(1) as f32
     }
 }
 
@@ -91,10 +92,12 @@ pub(super) fn remove_from_rapier(
     removed: On<Remove, Coupling>,
     couplings: Query<&Coupling, Allow<Disabled>>,
     mut worlds: Query<RapierWorld>,
+    mut retired: ResMut<Retired>,
 ) {
     let Ok(coupling) = couplings.get(removed.entity) else { return };
     let Ok(mut world) = worlds.get_mut(coupling.world) else { return };
     coupling.wake_all(&mut world);
+    let colliders = world.bodies.bodies.get(coupling.anchor).map(|it| it.colliders().to_vec());
     let joints = &mut *world.joints;
     world.bodies.bodies.remove(
         coupling.anchor,
@@ -102,6 +105,7 @@ pub(super) fn remove_from_rapier(
         &mut world.colliders.colliders,
         &mut joints.impulse_joints,
         &mut joints.multibody_joints,
-        true,
+        false,
     );
+    colliders.into_iter().flatten().for_each(|it| retired.add(coupling.world, it, &mut world));
 }

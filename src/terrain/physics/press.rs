@@ -38,7 +38,7 @@ pub(super) fn press(
         moves.clear();
         for (&id, carried) in coupling.carried.iter_mut().filter(|(_, it)| it.role != Role::Idle) {
             let Some(body) = world.bodies.bodies.get_mut(carried.handle) else { continue };
-            let end = placement.to_local * to_isometry(body.position());
+            let end = placement.local_pose(to_isometry(body.position()));
             seconds = carried.motion.step;
             if carried.role == Role::Dynamic {
                 let touch =
@@ -124,7 +124,12 @@ impl Carried {
         };
         self.contact.forces = self.motors.forces(joints, motion.substep);
         self.contact.drag(&bearing, &motion, end);
-        if self.distance(self.stirred_at, end) > STIRRING {
+        // Far from the origin, rounding alone moves it.
+        let rounding = 2.0 * f32::EPSILON * body.translation().abs().max_element();
+        let moved = self.distance(self.stirred_at, end);
+        if moved > STIRRING.max(rounding)
+            || self.stirred_at.translation.y - end.translation.y > STIRRING
+        {
             self.stirred_at = end;
             body.wake_up(true);
         } else if body.is_sleeping() {

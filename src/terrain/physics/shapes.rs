@@ -12,9 +12,12 @@ use bevy_rapier3d::{
 };
 
 use super::to_isometry;
-use crate::terrain::{
-    Imprinter, Solid,
-    imprinter::{Piece, Pieces, pose_of},
+use crate::{
+    pose::pose_of,
+    terrain::{
+        Imprinter, Solid,
+        imprinter::{Piece, Pieces},
+    },
 };
 
 /// Adds `shape` at `pose`. Shapes with no surface, and the endless half-space, add nothing.
@@ -26,7 +29,7 @@ pub(super) fn with_shape(solid: Solid, shape: &dyn Shape, pose: Isometry3d) -> S
     };
     match shape.as_typed_shape() {
         TypedShape::Ball(ball) => solid.with_ball(pose.translation.into(), ball.radius),
-        TypedShape::Cuboid(cuboid) => solid.with_cuboid(pose, cuboid.half_extents),
+        TypedShape::Cuboid(cuboid) => solid.with_cuboid(pose, 2.0 * cuboid.half_extents),
         TypedShape::Capsule(capsule) => {
             solid.with_capsule(pose * capsule.segment.a, pose * capsule.segment.b, capsule.radius)
         }

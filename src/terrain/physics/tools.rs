@@ -70,9 +70,7 @@ pub(super) fn resist(
             continue;
         };
         let rig = rigs.of(handle.0, (&world.bodies.bodies, &world.joints), |_| false);
-        let substep = step
-            / (world.simulation.integration_parameters.num_solver_iterations + rig.extra_substeps)
-                .max(1) as f32;
+        let substep = world.substep(step, rig.extra_substeps);
         let (gravity, body) = (world.config.gravity, &mut world.bodies.bodies[handle.0]);
         let load = load.map(|it| it.0);
         let mass = load.map_or(0.0, BucketLoad::mass);
@@ -84,13 +82,12 @@ pub(super) fn resist(
             continue;
         }
         // The body may have taken steps since its transform was propagated.
-        let since = super::to_isometry(body.position())
-            * crate::terrain::imprinter::pose_of(seen).inverse();
+        let since = super::to_isometry(body.position()) * crate::pose::pose_of(seen).inverse();
         loans.borrow_forces(link.0, handle.0, body);
         if let Some(load) = load.filter(|_| mass > 0.0) {
             body.add_force_at_point(
                 gravity * mass,
-                since * transform.transform_point(load.centre_of_mass()),
+                since * transform.transform_point(load.center_of_mass()),
                 false,
             );
         }

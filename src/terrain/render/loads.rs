@@ -9,6 +9,7 @@ use bevy::{
 };
 
 use crate::{
+    inheritance::Generated,
     random::Random,
     terrain::{
         Bucket, BucketLoad,
@@ -49,6 +50,10 @@ pub(super) fn draw(
     for (bucket, BucketLoad { load, version, .. }, drawn, layers) in &mut buckets {
         match drawn {
             Some(drawn) if drawn.version == *version => {}
+            Some(drawn) if load.cells.is_empty() => {
+                commands.entity(drawn.child).try_despawn();
+                commands.entity(bucket).try_remove::<Drawn>();
+            }
             Some(mut drawn) => {
                 _ = meshes.insert(&drawn.mesh, mesh(load));
                 drawn.version = *version;
@@ -59,7 +64,7 @@ pub(super) fn draw(
                 let mesh = meshes.add(mesh(load));
                 let look = (Mesh3d(mesh.clone()), MeshMaterial3d(materials.add(material)));
                 let child = commands
-                    .spawn((look, layers.cloned().unwrap_or_default(), ChildOf(bucket)))
+                    .spawn((look, Generated, layers.cloned().unwrap_or_default(), ChildOf(bucket)))
                     .id();
                 commands.entity(bucket).try_insert(Drawn { child, mesh, version: *version });
             }

@@ -15,7 +15,7 @@ mod spray;
 mod upload;
 mod visuals;
 
-use bevy::{asset::AssetEventSystems, prelude::*, render::RenderApp};
+use bevy::{asset::AssetEventSystems, prelude::*};
 
 pub use self::gizmos::TerrainGizmos;
 pub(crate) use self::pictures::SoilPictures;
@@ -23,7 +23,7 @@ use super::{Bucket, Placing, Terrain, TerrainSystems, building};
 use crate::order::Dressing;
 
 pub(super) fn plugin(app: &mut App) {
-    if app.get_sub_app(RenderApp).is_none() || !app.is_plugin_added::<bevy::pbr::PbrPlugin>() {
+    if !crate::startup::draws(app) {
         return;
     }
     app.add_plugins((material::plugin, upload::plugin, gizmos::plugin))

@@ -125,10 +125,12 @@ fn place(node: Node, surface: &Surface) -> impl Bundle + use<> {
     (Transform::from_xyz(corner.x, 0.0, corner.y), bounds, NoAutoAabb)
 }
 
+type Cameras<'a> = (Entity, &'a Camera, &'a Projection, Option<&'a RenderLayers>);
+
 pub(super) fn select(
     mut commands: Commands,
     mut terrains: Query<(&Built, &Placement, &mut Visuals)>,
-    cameras: Query<(Entity, &Camera, &Projection), With<Camera3d>>,
+    cameras: Query<Cameras, With<Camera3d>>,
     transforms: TransformHelper,
     mut atlas: ResMut<Atlas>,
     tally: Res<Tally>,
@@ -137,10 +139,12 @@ pub(super) fn select(
     for (built, placement, visuals) in &mut terrains {
         let surface = &built.0.read().surface;
         let Visuals { root, layers, nodes, .. } = visuals.into_inner();
-        let active = cameras.iter().filter(|(_, camera, _)| camera.is_active);
-        let eyes = active.filter_map(|(entity, _, projection)| {
+        let active = cameras.iter().filter(|(_, camera, _, seen)| {
+            camera.is_active && seen.unwrap_or_default().intersects(layers)
+        });
+        let eyes = active.filter_map(|(entity, _, projection, _)| {
             let camera = transforms.compute_global_transform(entity).ok()?;
-            let eye = eye(placement.to_local * camera.to_isometry(), projection, surface);
+            let eye = eye(placement.local_pose(camera.to_isometry()), projection, surface);
             eye.is_finite().then_some(eye)
         });
         let eyes: Vec<_> = eyes.take(MAX_EYES).collect();

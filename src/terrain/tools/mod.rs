@@ -159,8 +159,8 @@ impl BucketLoad {
     }
 
     /// In the bucket's frame.
-    pub fn centre_of_mass(&self) -> Vec3 {
-        self.load.centre_of_mass()
+    pub fn center_of_mass(&self) -> Vec3 {
+        self.load.center_of_mass()
     }
 }
 
@@ -173,5 +173,5 @@ fn pose_of(transform: Affine3A) -> Result<Isometry3d, InvalidSetting> {
         .to_array()
         .into_iter()
         .try_for_each(|it| check("translation", it, -1e6..=1e6))?;
-    Ok(super::imprinter::pose_of(&transform.into()))
+    Ok(crate::pose::pose_of(&transform.into()))
 }

@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{BucketLoad, SoilResistance};
 use crate::{
-    envelope::{SaveError, require},
-    identity::is_tame,
+    envelope::{SaveError, is_tame, require},
     random::Random,
     terrain::ground::earth::load::LoadRecord,
 };

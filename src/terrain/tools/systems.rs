@@ -81,7 +81,7 @@ pub(crate) fn work(
         let site = &mut Site { ground: &mut built.0.write(), placement, walls: &mut walls };
         for shift in shifts.iter().filter(|it| it.terrain == Some(terrain)) {
             let Ok((_, _, mut state, blade, bucket)) = tools.get_mut(shift.tool) else { continue };
-            let poses = shift.poses.map(|it| placement.to_local * it);
+            let poses = shift.poses.map(|it| placement.local_pose(it));
             let mut thrusts = blade.map_or_else(default, |it| it.work(site, poses));
             if let Some((bucket, mut load)) = bucket {
                 if load.load.size != bucket.size {

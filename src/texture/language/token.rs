@@ -73,9 +73,12 @@ pub fn split(text: &str) -> Outcome<Vec<Token>> {
                 });
             }
         };
-        if kind == Some(Kind::Name) && length > limits::NAME_BYTES {
+        if matches!(kind, Some(Kind::Name | Kind::Number(_))) && length > limits::NAME_BYTES {
             return Err(Fault {
-                message: format!("a name may have {} letters at most", limits::NAME_BYTES),
+                message: format!(
+                    "a name or a number may have {} letters at most",
+                    limits::NAME_BYTES
+                ),
                 span: at..at + length,
             });
         }

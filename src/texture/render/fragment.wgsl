@@ -1,5 +1,6 @@
 // What every program's shader ends with: its link to Bevy's main, deferred and earlier passes.
 
+#import bevy_pbr::view_transformations::{direction_view_to_world, frag_coord_to_ndc, position_ndc_to_view}
 #import bevy_pbr::{mesh_functions, mesh_view_bindings::view, pbr_functions, pbr_types}
 
 #ifdef PREPASS_PIPELINE
@@ -26,11 +27,15 @@
 // The outputs of `registers.rs`, four to a column.
 fn run(in: VertexOutput, is_front: bool) -> mat4x4<f32> {
     let world = in.world_position.xyz;
-    let local = (mesh_functions::get_local_from_world(in.instance_index) * in.world_position).xyz;
+    let to_local = mesh_functions::get_local_from_world(in.instance_index);
+    let local = (to_local * in.world_position).xyz;
+    // These change from pixel to pixel as the two positions do, but are as fine far from the origin.
+    let from_eye = direction_view_to_world(position_ndc_to_view(frag_coord_to_ndc(in.position)));
+    let local_from_eye = (to_local * vec4(from_eye, 0.0)).xyz;
     let eye = pbr_functions::calculate_view(in.world_position, view.clip_from_view[3].w == 1.0);
     var uv = vec2(0.0);
     var color = vec4(1.0);
-    var normal = normalize(cross(dpdy(world), dpdx(world)));
+    var normal = normalize(cross(dpdy(from_eye), dpdx(from_eye)));
 #ifdef VERTEX_UVS_A
     uv = in.uv * program.uv_scale.xy;
 #endif
@@ -48,6 +53,7 @@ fn run(in: VertexOutput, is_front: bool) -> mat4x4<f32> {
         tame(uv.x), tame(uv.y), tame(local.x), tame(local.y), tame(local.z), tame(world.x), tame(world.y), tame(world.z),
         tame(normal.x), tame(normal.y), tame(normal.z), tame(eye.x), tame(eye.y), tame(eye.z),
         tame(color.r), tame(color.g), tame(color.b), tame(color.a), globals.time,
+        local_from_eye.x, local_from_eye.y, local_from_eye.z, from_eye.x, from_eye.y, from_eye.z,
     ));
 }
 

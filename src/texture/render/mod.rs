@@ -6,15 +6,15 @@ mod systems;
 mod wgsl;
 
 use bevy::{
-    pbr::PbrPlugin,
     prelude::*,
     render::{Render, RenderApp, RenderSystems},
 };
 
-use super::TextureSystems;
+use super::{ProceduralMaterial, TextureSystems};
+use crate::inheritance;
 
 pub fn plugin(app: &mut App) {
-    if app.get_sub_app(RenderApp).is_none() || !app.is_plugin_added::<PbrPlugin>() {
+    if !crate::startup::draws(app) {
         return;
     }
     let shaders = shaders::Shaders::default();
@@ -25,5 +25,10 @@ pub fn plugin(app: &mut App) {
         .insert_resource(shaders)
         .init_resource::<systems::Looks>()
         .add_observer(systems::strip)
-        .add_systems(PostUpdate, systems::apply.in_set(TextureSystems::Apply));
+        .add_systems(
+            PostUpdate,
+            (inheritance::hand_down::<ProceduralMaterial, ()>, systems::apply)
+                .chain()
+                .in_set(TextureSystems::Apply),
+        );
 }

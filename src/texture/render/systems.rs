@@ -11,13 +11,17 @@ use bevy::{
     mesh::{morph::MeshMorphWeights, skinning::SkinnedMesh},
     platform::{collections::HashMap, time::Instant},
     prelude::*,
+    render::render_resource::Face,
 };
 
 use super::{
     material::{self, ProgramMaterial},
     shaders::{Shaders, Slot},
 };
-use crate::texture::{ProceduralMaterial, TextureProgram, diagnostics::Tally, resolve};
+use crate::{
+    inheritance::Generated,
+    texture::{ProceduralMaterial, TextureProgram, diagnostics::Tally, resolve},
+};
 
 /// A material, which every entity that would look the same shares.
 pub struct Look {
@@ -26,8 +30,8 @@ pub struct Look {
     material: Handle<ProgramMaterial>,
 }
 
-/// A program's source, and the bits of its numbers and of its scale.
-type Key = (usize, Vec<u32>);
+/// A program's source, the bits of its numbers and of its scale, and whether its mesh is mirrored.
+type Key = (usize, Vec<u32>, bool);
 
 #[derive(Resource, Default)]
 pub struct Looks {
@@ -42,6 +46,8 @@ pub struct Looks {
 pub struct Worn {
     look: Option<Arc<Look>>,
     rehearsal: Option<Rehearsal>,
+    /// What it wore before, and will again.
+    displaced: Option<MeshMaterial3d<StandardMaterial>>,
 }
 
 /// An unseen copy of the entity that wears its next look, so that the pipelines for that are made.
@@ -56,9 +62,11 @@ pub fn strip(
     mut commands: Commands,
     worn: Query<&Worn, Allow<Disabled>>,
 ) {
-    if let Some(rehearsal) = worn.get(removed.entity).ok().and_then(|it| it.rehearsal.as_ref()) {
-        commands.entity(rehearsal.double).try_despawn();
-    }
+    let Ok(Worn { rehearsal, displaced, .. }) = worn.get(removed.entity) else { return };
+    rehearsal.iter().for_each(|it| commands.entity(it.double).try_despawn());
+    displaced
+        .iter()
+        .for_each(|it| _ = commands.entity(removed.entity).try_insert_if_new(it.clone()));
     commands.entity(removed.entity).try_remove::<(Worn, MeshMaterial3d<ProgramMaterial>)>();
 }
 
@@ -69,6 +77,8 @@ pub struct Tailor<'w> {
     programs: ResMut<'w, Assets<TextureProgram>>,
     shader_assets: ResMut<'w, Assets<Shader>>,
     materials: ResMut<'w, Assets<ProgramMaterial>>,
+    standard: Res<'w, Assets<StandardMaterial>>,
+    server: Res<'w, AssetServer>,
     tally: ResMut<'w, Tally>,
 }
 
@@ -86,33 +96,44 @@ impl Tailor<'_> {
         &mut self,
         name: &impl Display,
         wanted: &ProceduralMaterial,
-        worn: Option<&Arc<Look>>,
+        worn: &Worn,
     ) -> Option<Result<Arc<Look>, String>> {
         let asset = resolve(&mut self.programs, wanted.program.id())?;
         self.looks.versions.entry(wanted.program.id()).or_insert_with(|| asset.clone());
         let program = wanted.applied_to(asset);
         let bits = program.numbers.iter().chain(wanted.uv_scale.as_ref()).map(|it| it.to_bits());
-        let key = (Arc::as_ptr(&program.source) as usize, bits.collect());
+        // Bevy's glTF loader marks a mirrored mesh by the side that its material culls.
+        let displaced = worn.displaced.as_ref().and_then(|it| self.standard.get(it));
+        let is_mirrored = displaced.is_some_and(|it| it.cull_mode == Some(Face::Front));
+        let key = (Arc::as_ptr(&program.source) as usize, bits.collect(), is_mirrored);
         if let Some(look) = self.looks.known.get(&key).and_then(Weak::upgrade) {
             return Some(Ok(look));
         }
-        let slot =
-            match worn.filter(|it| Arc::ptr_eq(&it.program.source, &program.source)) {
-                Some(worn) => Ok(worn.slot.clone()),
-                None => {
-                    for unknown in wanted.parameters.keys().filter(|key| {
-                        program.parameters().all(|it| !it.0.eq_ignore_ascii_case(key))
-                    }) {
-                        warn!(
-                            "the ProceduralMaterial of {name}: {} has no parameter `{unknown}`",
-                            program.source.path
-                        );
-                    }
-                    self.shaders.slot_for(&program, &mut self.shader_assets, &mut self.tally)
+        let slot = match worn
+            .look
+            .as_ref()
+            .filter(|it| Arc::ptr_eq(&it.program.source, &program.source))
+        {
+            Some(worn) => Ok(worn.slot.clone()),
+            None => {
+                for unknown in wanted
+                    .parameters
+                    .keys()
+                    .filter(|key| program.parameters().all(|it| !it.0.eq_ignore_ascii_case(key)))
+                {
+                    warn!(
+                        "the ProceduralMaterial of {name}: {} has no parameter `{unknown}`",
+                        program.source.path
+                    );
                 }
-            };
+                self.shaders.slot_for(&program, &mut self.shader_assets, &mut self.tally)
+            }
+        };
         Some(slot.map(|slot| {
-            let material = self.materials.add(material::material(&program, wanted.uv_scale, *slot));
+            let mut material = material::material(&program, wanted.uv_scale, *slot);
+            material.base.cull_mode =
+                material.base.cull_mode.map(|it| if is_mirrored { Face::Front } else { it });
+            let material = self.materials.add(material);
             let look = Arc::new(Look { program, slot, material });
             self.looks.known.insert(key, Arc::downgrade(&look));
             look
@@ -124,7 +145,7 @@ type Wearers<'a> = (
     NameOrEntity,
     &'a ProceduralMaterial,
     Option<&'a mut Worn>,
-    Option<&'a Mesh3d>,
+    (Option<&'a Mesh3d>, Option<&'a MeshMaterial3d<StandardMaterial>>),
     (Option<&'a SkinnedMesh>, Option<&'a MeshMorphWeights>),
     Option<&'a RenderLayers>,
 );
@@ -144,13 +165,18 @@ pub fn apply(
             wearers.iter().filter(|it| edited.contains(&it.1.program.id())).map(|it| it.0.entity),
         );
     }
+    // These wait for their file to be mended.
+    let mut broken = 0;
     for &entity in &due {
-        let Ok((name, wanted, worn, mesh, (skin, morph), layers)) = wearers.get_mut(entity) else {
+        let Ok((name, wanted, worn, (mesh, standard), (skin, morph), layers)) =
+            wearers.get_mut(entity)
+        else {
             continue;
         };
         let mut new = None;
         let worn = worn.map_or_else(|| new.insert(Worn::default()), Mut::into_inner);
-        let look = match tailor.look(&name, wanted, worn.look.as_ref()) {
+        worn.displaced = standard.cloned().or(worn.displaced.take());
+        let look = match tailor.look(&name, wanted, worn) {
             Some(Ok(look)) => look,
             Some(Err(error)) => {
                 error!(
@@ -159,6 +185,7 @@ pub fn apply(
                 continue;
             }
             None => {
+                broken += usize::from(tailor.server.load_state(&wanted.program).is_failed());
                 tailor.looks.waiting.insert(entity);
                 continue;
             }
@@ -176,6 +203,7 @@ pub fn apply(
                     Transform::from_scale(Vec3::ZERO),
                     NoFrustumCulling,
                     Visibility::Visible,
+                    Generated,
                     ChildOf(entity),
                 );
                 let mut double = commands.spawn((
@@ -205,7 +233,7 @@ pub fn apply(
         tailor.looks.known.retain(|_, it| it.strong_count() > 0);
     }
     (tailor.tally.shaders, tailor.tally.waiting) =
-        (tailor.shaders.in_use(), tailor.looks.waiting.len());
+        (tailor.shaders.in_use(), tailor.looks.waiting.len() - broken);
     tailor.tally.materials = tailor.materials.len();
     tailor.tally.drawing.add_nanoseconds(started.elapsed().as_nanos() as u64);
 }

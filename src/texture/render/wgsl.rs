@@ -10,14 +10,17 @@ use crate::texture::{
     language::Coverage,
 };
 
+use crate::SourceError;
+
 const GENERATORS: &str = include_str!("generators.wgsl");
 const BINDING: &str = "\n@group(0) @binding(100) var<uniform> program: Program;\n";
 
 impl TextureProgram {
     /// The program as a WGSL module that naga has found valid, with no import. It does not depend on
     /// the values of literals or parameters. An error here is a fault of this crate's.
-    pub fn to_wgsl(&self) -> Result<String, String> {
-        self.shared_wgsl().map(|it| it + BINDING)
+    pub fn to_wgsl(&self) -> Result<String, SourceError> {
+        let wgsl = self.shared_wgsl().map_err(|it| SourceError::of_file(it, &self.source.path))?;
+        Ok(wgsl + BINDING)
     }
 
     /// The same, less the binding, whose group only Bevy knows.
@@ -35,7 +38,7 @@ impl TextureProgram {
         let (tape, traits) = (&self.source.compiled.tapes.varying, self.source.compiled.traits);
         let mut text = format!(
             "// {:?}, {}\nconst IS_UNLIT: bool = {};\nconst IS_ADDED: bool = {};\n\n\
-             fn evaluate(given: array<f32, 19>) -> mat4x4<f32> {{\n",
+             fn evaluate(given: array<f32, 25>) -> mat4x4<f32> {{\n",
             traits.coverage,
             if traits.is_two_sided { "two-sided" } else { "one-sided" },
             traits.is_unlit,
@@ -57,14 +60,21 @@ fn vector(nodes: &[Node]) -> String {
     format!("vec4({}{})", list(nodes), ", 0.0".repeat(4 - nodes.len()))
 }
 
+/// The input whose change stands for that of this one. `fragment.wgsl` gives the positions twice.
+fn changing(index: usize) -> usize {
+    if (2..8).contains(&index) { index + 17 } else { index }
+}
+
 fn expression(step: &Operation) -> String {
     let arguments = list(step.arguments());
     match step {
         Operation::Constant(bits) => format!("{:e}f", f32::from_bits(*bits)),
         Operation::Number(index) => format!("program.numbers[{}][{}]", index / 4, index % 4),
         Operation::Input(index, Change::None) => format!("given[{index}]"),
-        Operation::Input(index, Change::Across) => format!("tame(dpdx(given[{index}]))"),
-        Operation::Input(index, Change::Down) => format!("tame(dpdy(given[{index}]))"),
+        Operation::Input(index, Change::Across) => {
+            format!("tame(dpdx(given[{}]))", changing(*index))
+        }
+        Operation::Input(index, Change::Down) => format!("tame(dpdy(given[{}]))", changing(*index)),
         Operation::Unary(kind, _) => match kind {
             Unary::Abs => format!("abs({arguments})"),
             Unary::Floor => format!("floor({arguments})"),

@@ -57,18 +57,20 @@ const RANGE: f32 = 10.0;
 #[derive(SystemParam)]
 pub struct WindShader<'w> {
     shared: ResMut<'w, SharedBuffer>,
-    buffers: ResMut<'w, Assets<ShaderBuffer>>,
+    buffers: Option<ResMut<'w, Assets<ShaderBuffer>>>,
 }
 
 #[derive(Resource, Default)]
-struct SharedBuffer(Option<AssetId<ShaderBuffer>>);
+pub(super) struct SharedBuffer(Option<AssetId<ShaderBuffer>>);
 
 impl WindShader<'_> {
     /// Everyone gets the same one. It takes 27 MB, from the first call until its last handle is dropped.
+    /// With no renderer, the handle is to nothing.
     pub fn buffer(&mut self) -> Handle<ShaderBuffer> {
-        self.shared.0.and_then(|it| self.buffers.get_strong_handle(it)).unwrap_or_else(|| {
+        let Some(buffers) = &mut self.buffers else { return default() };
+        self.shared.0.and_then(|it| buffers.get_strong_handle(it)).unwrap_or_else(|| {
             let size = size_of::<Row>() * (LATTICES_START + LATTICE_ROWS);
-            let handle = self.buffers.add(ShaderBuffer::with_size(size, RenderAssetUsages::all()));
+            let handle = buffers.add(ShaderBuffer::with_size(size, RenderAssetUsages::all()));
             self.shared.0 = Some(handle.id());
             handle
         })
@@ -90,7 +92,6 @@ struct Stored {
 }
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<SharedBuffer>();
     let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
     render_app
         .init_resource::<Upload>()

@@ -6,5 +6,6 @@ pub mod gizmos;
 use bevy::prelude::*;
 
 pub fn plugin(app: &mut App) {
-    app.add_plugins((buffer::plugin, gizmos::plugin));
+    app.init_resource::<buffer::SharedBuffer>();
+    crate::startup::after_bevy(app, |app| _ = app.add_plugins((buffer::plugin, gizmos::plugin)));
 }

@@ -98,10 +98,10 @@ fn a_load_shifts_when_its_bucket_leans_and_falls_when_that_is_turned_over() {
     let bucket = world.spawn((Bucket::new(SIZE), pose(Vec3::Y, 0.0)));
     scoop(&mut world, bucket, Vec2::ZERO, 0.1, 0.8);
     let held = world.get::<Transform>(bucket);
-    assert!(world.get::<BucketLoad>(bucket).centre_of_mass().x.abs() < 0.01);
+    assert!(world.get::<BucketLoad>(bucket).center_of_mass().x.abs() < 0.01);
     carry(&mut world, bucket, held * Transform::from_rotation(Quat::from_rotation_z(0.8)), 3.0);
     world.run_for(2.0);
-    let centre = world.get::<BucketLoad>(bucket).centre_of_mass();
+    let centre = world.get::<BucketLoad>(bucket).center_of_mass();
     assert!(centre.x < -0.2, "{centre}");
     world.insert(
         bucket,

@@ -144,3 +144,11 @@ fn driving_packs_loose_soil_again() {
     // At the most, all of the 10 cm under a rut 8 cm wide and 10 m long.
     assert!((0.01..0.12).contains(&(4.0 - volumes.spoil)), "{volumes:?}");
 }
+
+#[test]
+fn a_long_slanting_trench_has_the_volume_of_its_prism() {
+    let mut ground =
+        bevy_loam::terrain::Ground::new(&Terrain::flat(Vec2::splat(2000.0)), Soil::loam()).unwrap();
+    let dug = ground.dig(Plot::strip(Vec2::splat(-400.0), Vec2::splat(400.0), 0.3), 0.1).unwrap();
+    assert_within(dug.removed, 800.0 * 2.0_f32.sqrt() * 0.3 * 0.1, 0.03, "the volume");
+}

@@ -15,11 +15,8 @@ use bevy_loam::{
 use crate::world::{GRAVITY, TestWorld, Timestep};
 
 /// c = 0.5 t/m², φ = 20° and γ = 1.9 t/m³.
-pub const REFERENCE: SlopeStrength = SlopeStrength {
-    cohesion: 500.0 * GRAVITY,
-    friction_angle: 20.0 * std::f32::consts::PI / 180.0,
-    unit_weight: 1900.0 * GRAVITY,
-};
+pub const REFERENCE: SlopeStrength =
+    SlopeStrength::new(500.0 * GRAVITY, 20.0 * std::f32::consts::PI / 180.0, 1900.0 * GRAVITY);
 
 pub fn reference_soil() -> Soil {
     let mut soil = Soil::loam();

@@ -11,7 +11,7 @@ use crate::world::{GRAVITY, assert_within};
 
 /// Eq. 3.2, as it is printed.
 fn safety(height: f32, run: f32, angle: f32) -> f32 {
-    let SlopeStrength { cohesion, friction_angle, unit_weight } = REFERENCE;
+    let SlopeStrength { cohesion, friction_angle, unit_weight, .. } = REFERENCE;
     let load = unit_weight * (height * angle.cos() - run * angle.sin());
     (2.0 * cohesion + friction_angle.tan() * load * angle.cos()) / (load * angle.sin())
 }

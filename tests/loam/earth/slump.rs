@@ -23,7 +23,7 @@ fn slumped(before: &[f32], cell: f32, strength: SlopeStrength) -> Vec<f32> {
 
 #[test]
 fn a_cohesive_slope_fails_at_culmanns_height_whatever_the_cell() {
-    let SlopeStrength { cohesion, friction_angle, unit_weight } = REFERENCE;
+    let SlopeStrength { cohesion, friction_angle, unit_weight, .. } = REFERENCE;
     for (cell, heading) in [(0.05, 0.0), (0.2, 0.0), (0.05, 0.5), (0.2, 0.785)] {
         for angle in [45.0, 60.0, 75.0].map(f32::to_radians) {
             let limit = 4.0 * cohesion / unit_weight * angle.sin() * friction_angle.cos()
@@ -55,8 +55,7 @@ fn a_tower_or_a_spike_of_sand_slumps_to_a_cone() {
     for (cell, degrees, radius, tall) in
         [(0.05, 30.0_f32, 0.5, 3.0), (0.2, 35.0, 1.0, 8.0), (0.1, 25.0, 0.01, 400.0)]
     {
-        let sand =
-            SlopeStrength { cohesion: 0.0, friction_angle: degrees.to_radians(), ..REFERENCE };
+        let sand = SlopeStrength::new(0.0, degrees.to_radians(), REFERENCE.unit_weight);
         let after =
             slumped(&map(129, cell, |at| tall * f32::from(at.length() < radius)), cell, sand);
         let (angle, spread) = cone(|at| {
@@ -72,7 +71,7 @@ fn a_tower_or_a_spike_of_sand_slumps_to_a_cone() {
 
 #[test]
 fn rough_ground_ends_with_no_slope_steeper_than_its_friction_angle() {
-    let sand = SlopeStrength { cohesion: 0.0, friction_angle: 0.5, ..REFERENCE };
+    let sand = SlopeStrength::new(0.0, 0.5, REFERENCE.unit_weight);
     let hills = |at: Vec2| {
         1000.0
             + 3.0 * (0.4 * at.x).sin() * (0.3 * at.y + 1.0).cos()

@@ -29,7 +29,7 @@ fn a_fast_emitters_trail_has_the_same_spacing_at_any_frame_rate() {
         assert_eq!(blobs.len(), 100);
         for (born, blob) in (1..).map(|it| it as f32 / 100.5).zip(blobs) {
             assert!(
-                blob.centre.abs_diff_eq(vec3(60.0 * born, 5.0 * (1.0 - born), 0.0), 1e-3),
+                blob.center.abs_diff_eq(vec3(60.0 * born, 5.0 * (1.0 - born), 0.0), 1e-3),
                 "{blob:?} at {fps} fps"
             );
         }
@@ -52,7 +52,7 @@ fn each_region_is_filled_evenly() {
         world.run_for(0.1);
         let blobs = world.blobs();
         assert_eq!((blobs.len(), world.get::<GasEmitter>(emitter).burst), (20_000, 0));
-        let measured = blobs.iter().map(|it| it.centre * it.centre).sum::<Vec3>() / 20_000.0;
+        let measured = blobs.iter().map(|it| it.center * it.center).sum::<Vec3>() / 20_000.0;
         assert!(measured.abs_diff_eq(variances * vec3(1.0, 1.0, 4.0), 0.1), "{measured}");
     }
 }
@@ -81,12 +81,12 @@ fn a_mesh_gives_blobs_by_area_in_its_own_colours() {
     assert!(
         blobs
             .iter()
-            .all(|it| ((it.centre / vec3(4.0, 1.0, 1.0)).abs().max_element() - 0.5).abs() < 1e-5)
+            .all(|it| ((it.center / vec3(4.0, 1.0, 1.0)).abs().max_element() - 0.5).abs() < 1e-5)
     );
     let on_ends: Vec<_> = blobs.iter().filter(|it| it.color.red == 1.0).collect();
     assert_within(on_ends.len() as f32, 1000.0, 0.1, "two of eighteen square metres");
     assert!(
-        on_ends.iter().all(|it| it.centre.x.abs() > 1.999 && (it.color.green - 0.25).abs() < 0.003)
+        on_ends.iter().all(|it| it.center.x.abs() > 1.999 && (it.color.green - 0.25).abs() < 0.003)
     );
 }
 
@@ -115,7 +115,7 @@ fn a_sculpture_dissolves_and_forms_again() {
     assert_eq!((at_age(100.0), at_age(0.0)), (0.0, whole));
     world.insert(sculpture, Transform::from_xyz(0.0, 0.0, 5.0));
     world.update();
-    assert!(world.blobs().iter().all(|it| it.centre.z == 5.0));
+    assert!(world.blobs().iter().all(|it| it.center.z == 5.0));
     world.insert(sculpture, Transform::from_scale(Vec3::ZERO));
     world.update();
     assert!(world.blobs().is_empty());

@@ -46,7 +46,7 @@ fn a_blob_circles_a_vortex_without_spiralling_out() {
         world.set_fps(fps);
         world.update();
         world.run_for(10.0);
-        let centre = world.blobs()[0].centre;
+        let centre = world.blobs()[0].center;
         assert_within(centre.length(), 1.0, 0.01, "radius");
         assert!(
             centre.distance(Quat::from_rotation_y(20.0) * Vec3::X) < 0.1,
@@ -63,7 +63,7 @@ fn thrust_and_buoyancy_carry_it_as_far_as_their_integrals() {
     world.update();
     world.run_for(2.0);
     assert!(
-        world.blobs()[0].centre.abs_diff_eq(
+        world.blobs()[0].center.abs_diff_eq(
             vec3(3.0 * (1.0 - (-4_f32).exp()), 3.0 * (1.0 - (-1_f32).exp()), 0.0),
             1e-3
         )
@@ -87,9 +87,9 @@ fn splitting_keeps_the_mass_the_centre_and_the_spread() {
     let mean =
         |of: &dyn Fn(&Blob) -> Vec3| blobs.iter().map(|it| of(it) * it.mass).sum::<Vec3>() / 5.0;
     assert_within(mean(&|_| Vec3::ONE).x, 1.0, 1e-5, "mass");
-    let centre = mean(&|it| it.centre);
+    let centre = mean(&|it| it.center);
     assert!(centre.abs_diff_eq(vec3(1.0, 2.0, 3.0), 1e-4), "{centre}");
-    let variances = mean(&|it| (it.centre - centre).powf(2.0) + it.size * it.size);
+    let variances = mean(&|it| (it.center - centre).powf(2.0) + it.size * it.size);
     assert!(variances.abs_diff_eq(Vec3::splat(0.01 + 0.04 * 3.25), 1e-4), "{variances}");
 
     world.run_for(30.0);
@@ -105,8 +105,8 @@ fn smoke_flows_round_an_obstacle() {
     world.spawn((GasEmitter::new(EmitterRegion::Disc(0.5), 300.0, 0.02), inert()));
     world.run_for(6.0);
     let blobs = world.blobs();
-    assert!(blobs.iter().all(|it| it.centre.distance(Vec3::Y * 3.0) > 1.0));
-    assert!(blobs.iter().filter(|it| it.centre.y > 4.0).count() > 500);
+    assert!(blobs.iter().all(|it| it.center.distance(Vec3::Y * 3.0) > 1.0));
+    assert!(blobs.iter().filter(|it| it.center.y > 4.0).count() > 500);
 }
 
 fn plume() -> TestWorld {

@@ -7,7 +7,7 @@ use bevy_loam::{gas::Blob, prelude::*};
 
 pub fn density(blobs: &[Blob], point: Vec3) -> f32 {
     let gaussian = |it: &Blob| {
-        (-point.distance_squared(it.centre) / (2.0 * it.size * it.size)).exp()
+        (-point.distance_squared(it.center) / (2.0 * it.size * it.size)).exp()
             / (TAU * it.size * it.size).powf(1.5)
     };
     blobs.iter().map(|it| it.mass * gaussian(it)).sum()
@@ -17,7 +17,7 @@ pub fn density(blobs: &[Blob], point: Vec3) -> f32 {
 fn near(blobs: &[Blob], ray: Ray3d) -> Vec<Blob> {
     blobs
         .iter()
-        .filter(|it| (it.centre - ray.origin).reject_from(*ray.direction).length() < 5.0 * it.size)
+        .filter(|it| (it.center - ray.origin).reject_from(*ray.direction).length() < 5.0 * it.size)
         .copied()
         .collect()
 }

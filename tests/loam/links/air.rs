@@ -30,7 +30,7 @@ fn drive(world: &mut TestWorld, soil: Soil) -> Vec<Blob> {
 fn tyres_raise_dust_from_sand_and_powder_from_snow_but_none_from_wet_ground() {
     let [on, off] = on_and_off::<DustPlugin>().map(|mut it| drive(&mut it, Soil::sand()));
     assert!(on.len() > 30 && off.is_empty(), "{} and {}", on.len(), off.len());
-    assert!(on.iter().all(|it| (-1.5..8.5).contains(&it.centre.x) && it.centre.z.abs() < 1.5));
+    assert!(on.iter().all(|it| (-1.5..8.5).contains(&it.center.x) && it.center.z.abs() < 1.5));
 
     let fresh = || TestWorld::new(Timestep::Default);
     let [dust, powder] =
@@ -61,7 +61,7 @@ fn a_footfall_raises_a_puff_which_the_wind_carries_off() {
     world.run_for(1.3);
     let dust = blobs(&mut world);
     let age = mean(&dust, |it| Vec3::splat(it.age)).x;
-    assert_within(mean(&dust, |it| it.centre).z, 3.0 * age, 0.1, "the puff's drift");
+    assert_within(mean(&dust, |it| it.center).z, 3.0 * age, 0.1, "the puff's drift");
 }
 
 #[test]
@@ -72,7 +72,7 @@ fn digging_raises_dust() {
         world.run_for(0.3);
         blobs(&mut world)
     });
-    assert!(off.is_empty() && mean(&on, |it| it.centre).xz().distance(vec2(5.0, 0.0)) < 0.5);
+    assert!(off.is_empty() && mean(&on, |it| it.center).xz().distance(vec2(5.0, 0.0)) < 0.5);
 }
 
 #[test]
@@ -156,7 +156,7 @@ fn a_passing_body_drags_air_and_smoke_along_and_then_it_is_calm() {
         let gust = world.run(|wind: WindQuery| wind.velocity_at(Vec3::ZERO).x);
         world.run_for(1.5);
         assert_eq!(world.run(|wind: WindQuery| wind.velocity_at(Vec3::ZERO)), Vec3::ZERO);
-        [gust, mean(&blobs(&mut world), |it| it.centre).x]
+        [gust, mean(&blobs(&mut world), |it| it.center).x]
     });
     assert!((2.0..10.0).contains(&on[0]) && on[1] > 0.5, "{on:?}");
     assert!(off[0] == 0.0 && off[1].abs() < 0.03, "{off:?}");

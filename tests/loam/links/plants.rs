@@ -70,7 +70,7 @@ fn a_plant_follows_the_ground_and_falls_when_it_is_dug_out() {
         world.run_for(0.5);
         tree
     });
-    assert!((on.position(tree).y + 0.3).abs() < 1e-3 && !condition(&mut on, tree).is_uprooted);
+    assert!((on.position(tree).y + 0.3).abs() < 1e-3 && !condition(&mut on, tree).uprooted);
     for world in [&mut on, &mut off] {
         world.dig(Plot::disc(Vec2::ZERO, 3.0), 1.5);
         world.run_for(1.0);
@@ -86,7 +86,7 @@ fn a_plant_follows_the_ground_and_falls_when_it_is_dug_out() {
     );
     on.run_for(15.0);
     let fallen = condition(&mut on, tree);
-    assert!(tilt(&on, tree) > 1.4 && fallen.is_uprooted && fallen.wilt == 1.0, "{fallen:?}");
+    assert!(tilt(&on, tree) > 1.4 && fallen.uprooted && fallen.wilt == 1.0, "{fallen:?}");
     assert_eq!(news(&on), ["wilted", "uprooted"]);
     assert_eq!(off.get::<Transform>(unrooted), Transform::IDENTITY);
 }
@@ -98,9 +98,7 @@ fn a_rut_uproots_nothing() {
     let plant = grass(&mut world);
     world.mover(0.4, vec3(-2.0, 0.2, 0.0), Vec3::X * 4.0);
     world.run_for(1.5);
-    assert!(
-        (world.position(plant).y + 0.2).abs() < 0.01 && !condition(&mut world, plant).is_uprooted
-    );
+    assert!((world.position(plant).y + 0.2).abs() < 0.01 && !condition(&mut world, plant).uprooted);
 }
 
 #[test]
@@ -128,7 +126,7 @@ fn a_model_that_asks_is_told_of_its_soil() {
     let model = world
         .world_mut()
         .resource_mut::<Assets<PlantModel>>()
-        .add(PlantModel::from_text(model).unwrap());
+        .add(PlantModel::from_text(model, "model.l").unwrap());
     let plant = sow(&mut world, Plant::new(model), Vec3::ZERO);
     world.world_mut().get_mut::<Soil>(terrain).unwrap().slip.moisture = 0.75;
     world.run_for(0.1);

@@ -131,7 +131,7 @@ fn a_delta_that_is_lost_damaged_or_for_another_terrain_changes_nothing() {
     let before = client.state_hash();
     assert!(matches!(
         client.apply_delta(&deltas[2]),
-        Err(SaveError::OutOfOrder { expected: 1, found: 2 })
+        Err(SaveError::OutOfOrder { expected: 1, found: 2, .. })
     ));
     for at in 0..deltas[1].len() {
         let mut damaged = deltas[1].clone();

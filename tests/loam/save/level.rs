@@ -48,8 +48,9 @@ impl Level {
         let mut world = TestWorld::new(Timestep::Default);
         world.world_mut().resource_mut::<Time<Virtual>>().pause();
         (0..clutter).for_each(|_| _ = world.spawn(RigidBody::Fixed));
-        let soils =
-            SoilMap::new([Soil::sand(), Soil::loam()], |at| usize::from(at.min_element() > 4.0));
+        let soils = SoilMap::from_fn([Soil::sand(), Soil::loam()], |at| {
+            usize::from(at.min_element() > 4.0)
+        });
         let terrain = Terrain::flat(Vec2::splat(TERRAIN_SIZE)).with_cell_size(0.02);
         world.spawn((Name::new("field"), terrain, soils, Snowfall::new(2e-4)));
         world.spawn(Wind::beaufort(4.0));
@@ -126,7 +127,7 @@ impl Level {
         let load = self.get::<BucketLoad>(self.actors[4]);
         [
             ("ground", self.ground(Ground::state_hash)),
-            ("bucket", hash((load.volume(), load.centre_of_mass()))),
+            ("bucket", hash((load.volume(), load.center_of_mass()))),
             ("plants", hash(plants)),
             ("gas", self.run(|gas: GasQuery| hash(Vec::from_iter(gas.blobs().map(|it| it.1))))),
             (

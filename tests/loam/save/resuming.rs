@@ -197,7 +197,7 @@ fn a_file_of_version_one_opens() {
     let [uprooted, crushed] = level.run(|plants: Query<Entity, With<Plant>>, query: PlantQuery| {
         let all = Vec::from_iter(plants.iter().filter_map(|it| query.condition(it)));
         [
-            all.iter().filter(|it| it.is_uprooted).count(),
+            all.iter().filter(|it| it.uprooted).count(),
             all.iter().filter(|it| it.lean.length() > 1.0).count(),
         ]
     });

@@ -26,7 +26,7 @@ pub fn sides(cell: &Cell) -> impl Iterator<Item = (Vec3, Vec3)> {
 
 /// Of the fan about its centre. A part that is turned over counts against it.
 pub fn area(cell: &Cell) -> f32 {
-    let fan = sides(cell).map(|(a, b)| 0.5 * (a - cell.centre()).cross(b - cell.centre()));
+    let fan = sides(cell).map(|(a, b)| 0.5 * (a - cell.center()).cross(b - cell.center()));
     fan.map(|it| it.length().copysign(it.dot(cell.normal()))).sum()
 }
 

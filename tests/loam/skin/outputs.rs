@@ -269,7 +269,7 @@ fn one_component_dresses_a_mesh_in_geometry_or_maps_and_leaves_nothing_behind() 
     assert_eq!(held(&world), [before[0] + 3, before[1] + 1]);
     let geometry = picture(&mut world, camera);
 
-    world.insert(wearer, SkinMaps { size: 512 });
+    world.insert(wearer, SkinMaps::new(512));
     settle(&mut world);
     let maps = picture(&mut world, camera);
     // The same cells are in the same places, with the same colours.

@@ -26,7 +26,7 @@ fn miscovered(made: &Tessellation, shifts: &[f32], is_inside: impl Fn(Vec2) -> b
             .map(|at| {
                 made.cells()
                     .iter()
-                    .filter(|it| it.centre().xy().distance(at) < 0.45 && contains(sides(it), at))
+                    .filter(|it| it.center().xy().distance(at) < 0.45 && contains(sides(it), at))
                     .count()
             })
             .sum::<usize>()
@@ -40,7 +40,7 @@ fn miscovered(made: &Tessellation, shifts: &[f32], is_inside: impl Fn(Vec2) -> b
 fn spread(cell: &Cell) -> Mat2 {
     let outer = |it: Vec2| Mat2::from_cols(it * it.x, it * it.y);
     let (mut mean, mut moments) = (Vec2::ZERO, Mat2::ZERO);
-    for (a, b) in sides(cell).map(|(a, b)| ((a - cell.centre()).xy(), (b - cell.centre()).xy())) {
+    for (a, b) in sides(cell).map(|(a, b)| ((a - cell.center()).xy(), (b - cell.center()).xy())) {
         let share = 0.5 * a.perp_dot(b) / area(cell);
         (mean, moments) = (
             mean + share * (a + b) / 3.0,
@@ -200,7 +200,7 @@ fn long_axes_follow_a_curved_field() {
             let off = mean(made.cells(), |it| {
                 axes(it)
                     .1
-                    .dot(expected(it.centre().xy()).normalize())
+                    .dot(expected(it.center().xy()).normalize())
                     .abs()
                     .min(1.0)
                     .acos()
@@ -224,11 +224,11 @@ fn size_follows_a_graded_field() {
         ] {
             let made =
                 skin(arrangement, 0.03, |it| it.size_field = field).tessellate(&square()).unwrap();
-            let ratio = |it: &Cell| area(it).sqrt() / (0.03 * expected(it.centre()));
+            let ratio = |it: &Cell| area(it).sqrt() / (0.03 * expected(it.center()));
             for band in 0..5 {
                 assert_within(
                     mean(
-                        made.cells().iter().filter(|it| (5.0 * it.centre().x) as i32 == band),
+                        made.cells().iter().filter(|it| (5.0 * it.center().x) as i32 == band),
                         ratio,
                     ),
                     1.0,

@@ -67,14 +67,14 @@ fn a_sphere_and_a_torus_are_covered_evenly_with_no_seam() {
                 let near = Vec::from_iter(
                     made.cells()
                         .iter()
-                        .filter(|it| it.centre().distance(middle.centre()) < 0.14)
+                        .filter(|it| it.center().distance(middle.center()) < 0.14)
                         .map(area),
                 );
                 let own = near.iter().sum::<f32>() / near.len() as f32;
                 assert!(
                     (own / mean - 1.0).abs() < 0.15,
                     "{arrangement:?}: {own} against {mean} at {}",
-                    middle.centre()
+                    middle.center()
                 );
             }
         }
@@ -92,7 +92,7 @@ fn fields_can_follow_the_curvature() {
     )
     .unwrap();
     assert!(
-        made.cells().iter().filter(|it| it.centre().dot(axis).abs() < 0.35).all(|it| it
+        made.cells().iter().filter(|it| it.center().dot(axis).abs() < 0.35).all(|it| it
             .direction()
             .dot(axis)
             .abs()

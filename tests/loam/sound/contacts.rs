@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_loam::{
     prelude::*,
-    sound::{Outline, Resonator, SoundDiagnostics},
+    sound::{Resonator, SoundDiagnostics, SoundOutline},
 };
 use bevy_rapier3d::prelude::*;
 
@@ -63,7 +63,7 @@ fn an_impact_is_timed_within_its_step() {
 
 #[test]
 fn a_blow_is_as_loud_as_its_change_of_momentum_at_any_frame_rate() {
-    let outline = Outline::Cuboid(vec3(0.6, 0.02, 0.04));
+    let outline = SoundOutline::Cuboid(vec3(0.6, 0.02, 0.04));
     let hertz = Resonator::new(&SoundMaterial::steel(), SoundForm::Auto, outline)
         .unwrap()
         .frequencies()
@@ -127,7 +127,7 @@ fn both_bodies_ring() {
     for (material, length, side) in
         [(SoundMaterial::steel(), 0.5, 1.0), (SoundMaterial::glass(), 0.3, -1.0)]
     {
-        let outline = Outline::Cuboid(vec3(length, 0.02, 0.03));
+        let outline = SoundOutline::Cuboid(vec3(length, 0.02, 0.03));
         pitches.push(
             Resonator::new(&material, SoundForm::Auto, outline)
                 .unwrap()

@@ -9,7 +9,7 @@ use bevy::{
 };
 use bevy_loam::{
     prelude::*,
-    sound::{Outline, SoundClip, SoundOutput, SoundTape},
+    sound::{SoundClip, SoundOutline, SoundOutput, SoundTape},
 };
 
 use crate::world::{TestWorld, Timestep};
@@ -71,7 +71,7 @@ impl Studio {
 
     /// A steel bar with no collider, which only sounds when it is told to.
     pub fn bar(&mut self, at: Vec3) -> Entity {
-        let body = SoundBody::default().with_outline(Outline::Cuboid(vec3(0.4, 0.02, 0.03)));
+        let body = SoundBody::default().with_outline(SoundOutline::Cuboid(vec3(0.4, 0.02, 0.03)));
         self.spawn((SoundMaterial::steel(), body, Transform::from_translation(at)))
     }
 

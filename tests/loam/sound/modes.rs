@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use bevy::prelude::*;
 use bevy_loam::{
     prelude::*,
-    sound::{Outline, Resonator},
+    sound::{Resonator, SoundOutline},
 };
 
 use super::analysis::*;
@@ -14,7 +14,7 @@ use crate::world::assert_within;
 fn struck(
     material: &SoundMaterial,
     form: SoundForm,
-    outline: Outline,
+    outline: SoundOutline,
     point: Vec3,
     impulse: Vec3,
 ) -> Vec<f32> {
@@ -38,7 +38,7 @@ fn a_plucked_strings_harmonics_have_the_weights_of_section_3_1() {
     let (length, fundamental) = (0.65, 220.0_f32);
     let stress = 7850.0 * (2.0 * length * fundamental).powi(2);
     for place in [0.13, 0.25, 0.5] {
-        let outline = Outline::Cylinder { radius: 2e-4, length };
+        let outline = SoundOutline::Cylinder { radius: 2e-4, length };
         let point = Vec3::Y * length * (place - 0.5);
         let sound =
             struck(&lossless_steel(), SoundForm::String { stress }, outline, point, Vec3::X * 0.01);
@@ -63,9 +63,9 @@ fn a_plucked_strings_harmonics_have_the_weights_of_section_3_1() {
 fn a_free_steel_bar_has_the_partials_of_beam_theory() {
     let speed = (2.0e11_f32 / 7850.0).sqrt();
     for (outline, length, gyration, end, push) in [
-        (Outline::Cuboid(vec3(0.5, 0.01, 0.03)), 0.5, 0.01 / 12_f32.sqrt(), Vec3::X, Vec3::Y),
-        (Outline::Cuboid(vec3(0.02, 0.02, 0.5)), 0.5, 0.02 / 12_f32.sqrt(), Vec3::Z, Vec3::X),
-        (Outline::Cylinder { radius: 0.008, length: 0.6 }, 0.6, 0.004, Vec3::Y, Vec3::Z),
+        (SoundOutline::Cuboid(vec3(0.5, 0.01, 0.03)), 0.5, 0.01 / 12_f32.sqrt(), Vec3::X, Vec3::Y),
+        (SoundOutline::Cuboid(vec3(0.02, 0.02, 0.5)), 0.5, 0.02 / 12_f32.sqrt(), Vec3::Z, Vec3::X),
+        (SoundOutline::Cylinder { radius: 0.008, length: 0.6 }, 0.6, 0.004, Vec3::Y, Vec3::Z),
     ] {
         let sound =
             struck(&SoundMaterial::steel(), SoundForm::Auto, outline, end * length / 2.0, push);
@@ -78,7 +78,7 @@ fn a_free_steel_bar_has_the_partials_of_beam_theory() {
 
 #[test]
 fn a_bar_struck_at_a_node_leaves_that_mode_silent() {
-    let outline = Outline::Cuboid(vec3(0.5, 0.01, 0.03));
+    let outline = SoundOutline::Cuboid(vec3(0.5, 0.01, 0.03));
     let sound = |place: f32| {
         struck(
             &lossless_steel(),
@@ -99,22 +99,26 @@ fn a_bar_struck_at_a_node_leaves_that_mode_silent() {
 
 #[test]
 fn twice_the_size_is_an_octave_lower() {
-    type Body = fn(f32) -> (SoundForm, Outline);
+    type Body = fn(f32) -> (SoundForm, SoundOutline);
     let bodies: [Body; 9] = [
-        |it| (SoundForm::String { stress: 1e9 }, Outline::Cuboid(it * vec3(0.5, 0.001, 0.001))),
-        |it| (SoundForm::Bar, Outline::Cuboid(it * vec3(0.3, 0.01, 0.02))),
-        |it| (SoundForm::Plate, Outline::Cuboid(it * vec3(0.2, 0.005, 0.14))),
-        |it| (SoundForm::Plate, Outline::Cylinder { radius: it * 0.1, length: it * 0.005 }),
+        |it| {
+            (SoundForm::String { stress: 1e9 }, SoundOutline::Cuboid(it * vec3(0.5, 0.001, 0.001)))
+        },
+        |it| (SoundForm::Bar, SoundOutline::Cuboid(it * vec3(0.3, 0.01, 0.02))),
+        |it| (SoundForm::Plate, SoundOutline::Cuboid(it * vec3(0.2, 0.005, 0.14))),
+        |it| (SoundForm::Plate, SoundOutline::Cylinder { radius: it * 0.1, length: it * 0.005 }),
         |it| {
             (
                 SoundForm::Shell { wall: it * 0.003 },
-                Outline::Cylinder { radius: it * 0.05, length: it * 0.1 },
+                SoundOutline::Cylinder { radius: it * 0.05, length: it * 0.1 },
             )
         },
-        |it| (SoundForm::Shell { wall: it * 0.003 }, Outline::Cuboid(it * vec3(0.2, 0.15, 0.1))),
-        |it| (SoundForm::Shell { wall: it * 0.003 }, Outline::Ball(it * 0.15)),
-        |it| (SoundForm::Solid, Outline::Cuboid(it * vec3(0.4, 0.2, 0.3))),
-        |it| (SoundForm::Solid, Outline::Ball(it * 0.2)),
+        |it| {
+            (SoundForm::Shell { wall: it * 0.003 }, SoundOutline::Cuboid(it * vec3(0.2, 0.15, 0.1)))
+        },
+        |it| (SoundForm::Shell { wall: it * 0.003 }, SoundOutline::Ball(it * 0.15)),
+        |it| (SoundForm::Solid, SoundOutline::Cuboid(it * vec3(0.4, 0.2, 0.3))),
+        |it| (SoundForm::Solid, SoundOutline::Ball(it * 0.2)),
     ];
     for body in bodies {
         let [small, large] = [1.0, 2.0].map(|size| {
@@ -141,20 +145,22 @@ fn plates_rings_and_balls_ring_at_their_textbook_pitches() {
     let stiffness = |thickness: f32| thickness * (2e11_f32 / (12.0 * 7850.0 * 0.91)).sqrt() / TAU;
 
     // Leissa 1969, Vibration of Plates. Warburton's formula is known to be about 5% high for the first.
-    let square = lowest(SoundForm::Plate, Outline::Cuboid(vec3(0.3, 0.3, 0.004)));
+    let square = lowest(SoundForm::Plate, SoundOutline::Cuboid(vec3(0.3, 0.3, 0.004)));
     assert_within(square[0], 13.47 * stiffness(0.004) / 0.09, 0.06, "square plate");
-    let disc = lowest(SoundForm::Plate, Outline::Cylinder { radius: 0.15, length: 0.004 });
+    let disc = lowest(SoundForm::Plate, SoundOutline::Cylinder { radius: 0.15, length: 0.004 });
     for (heard, root) in disc.into_iter().zip([5.358, 9.003, 12.44, 20.47, 21.83]) {
         assert_within(heard, root * stiffness(0.004) / 0.0225, 0.035, "disc");
     }
     // Rayleigh's thin ring, with two waves round it.
-    let tube =
-        lowest(SoundForm::Shell { wall: 0.002 }, Outline::Cylinder { radius: 0.051, length: 0.1 });
+    let tube = lowest(
+        SoundForm::Shell { wall: 0.002 },
+        SoundOutline::Cylinder { radius: 0.051, length: 0.1 },
+    );
     assert_within(tube[0], 6.0 / 5_f32.sqrt() * stiffness(0.002) / 0.0025, 0.01, "tube");
     // Lamb's slowest mode that moves the surface.
     let shear_speed = (2e11_f32 / 2.6 / 7850.0).sqrt();
     assert_within(
-        lowest(SoundForm::Solid, Outline::Ball(0.3))[0],
+        lowest(SoundForm::Solid, SoundOutline::Ball(0.3))[0],
         2.646 * shear_speed / (TAU * 0.3),
         0.01,
         "ball",
@@ -170,7 +176,7 @@ fn each_material_decays_at_the_rate_of_its_constants() {
         (SoundMaterial::glass(), 1.0, 1e-7),
         (SoundMaterial::plastic(), 30.0, 1e-6),
     ] {
-        let outline = Outline::Cuboid(vec3(0.25, 0.015, 0.03));
+        let outline = SoundOutline::Cuboid(vec3(0.25, 0.015, 0.03));
         let hertz = Resonator::new(&material, SoundForm::Bar, outline)
             .unwrap()
             .frequencies()
@@ -190,7 +196,7 @@ fn each_material_decays_at_the_rate_of_its_constants() {
 
 #[test]
 fn loudness_follows_the_impulse() {
-    let outline = Outline::Cuboid(vec3(0.4, 0.02, 0.03));
+    let outline = SoundOutline::Cuboid(vec3(0.4, 0.02, 0.03));
     let level = |impulse: f32| {
         rms(&struck(
             &SoundMaterial::steel(),
@@ -211,9 +217,9 @@ fn bodies_of_any_size_make_finite_sound_and_bad_ones_are_named() {
         .chain([SoundForm::Shell { wall: 1e-3 }, SoundForm::String { stress: 1e3 }]);
     for (form, size) in forms.flat_map(|form| [1e-5, 0.01, 3.0, 5e3].map(|it| (form, it))) {
         for outline in [
-            Outline::Ball(size),
-            Outline::Cuboid(vec3(size, 1e-5, 1.0)),
-            Outline::Cylinder { radius: size, length: 0.5 },
+            SoundOutline::Ball(size),
+            SoundOutline::Cuboid(vec3(size, 1e-5, 1.0)),
+            SoundOutline::Cylinder { radius: size, length: 0.5 },
         ] {
             let resonator = Resonator::new(&SoundMaterial::glass(), form, outline).unwrap();
             assert!(
@@ -227,6 +233,6 @@ fn bodies_of_any_size_make_finite_sound_and_bad_ones_are_named() {
     let refusal = |form, outline| {
         Resonator::new(&SoundMaterial::wood(), form, outline).unwrap_err().name().to_owned()
     };
-    assert_eq!(refusal(SoundForm::Auto, Outline::Ball(f32::NAN)), "outline");
-    assert_eq!(refusal(SoundForm::Shell { wall: -1.0 }, Outline::Ball(1.0)), "wall");
+    assert_eq!(refusal(SoundForm::Auto, SoundOutline::Ball(f32::NAN)), "outline");
+    assert_eq!(refusal(SoundForm::Shell { wall: -1.0 }, SoundOutline::Ball(1.0)), "wall");
 }

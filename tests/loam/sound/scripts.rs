@@ -26,11 +26,13 @@ fn mix(text: &str, hertz: f64, rate: u32) -> [Vec<f32>; 2] {
     let folder = tempfile::tempdir().unwrap();
     save_tone(&folder.path().join("tone.wav"), hertz, rate);
     fs::write(folder.path().join("test.sounds"), text).unwrap();
-    channels(&SoundScript::from_file(folder.path().join("test.sounds")).unwrap().unwrap().render())
+    channels(&SoundScript::open(folder.path().join("test.sounds")).unwrap().render().unwrap())
 }
 
 fn parse(bytes: impl AsRef<[u8]>) -> Result<SoundScript, SourceError> {
-    SoundScript::parse(bytes.as_ref(), "test.sounds", |_| Err(std::io::ErrorKind::NotFound.into()))
+    SoundScript::from_bytes(bytes.as_ref(), "test.sounds", |_| {
+        Err(std::io::ErrorKind::NotFound.into())
+    })
 }
 
 #[test]
@@ -96,7 +98,8 @@ fn every_preset_is_audible_and_below_full_scale() {
     let others =
         ["siren", "bee", "air", "friction", "stick_slip", "rolling", "crunch", "squelch", "squeak"];
     for name in struck.chain(others.map(String::from)) {
-        let clip = parse(format!("start 1 0 1 0 1 0 {name}\nend 1 1 1 0 1 0")).unwrap().render();
+        let clip =
+            parse(format!("start 1 0 1 0 1 0 {name}\nend 1 1 1 0 1 0")).unwrap().render().unwrap();
         println!("{name}: peak {}, rms {}", peak(clip.samples()), rms(clip.samples()));
         assert!((0.1..0.98).contains(&peak(clip.samples())), "{name}: {}", peak(clip.samples()));
     }
@@ -150,7 +153,7 @@ fn encodings_line_ends_and_the_order_of_lines_change_nothing() {
         reversed,
         format!("\u{feff}{}", text.replace('\n', "\r\n").replace(' ', "\t")).into_bytes(),
     ] {
-        assert_eq!(parse(bytes).unwrap().render(), parse(text).unwrap().render());
+        assert_eq!(parse(bytes).unwrap().render().unwrap(), parse(text).unwrap().render().unwrap());
     }
 }
 
@@ -160,7 +163,7 @@ proptest! {
     #[test]
     fn any_text_is_a_script_or_an_error(text in "((start|key|end|é|#) [12] ((0|0\\.0[0-9]|-1|1e-9|\"|é) ){3,6}(wood|air|\"a|b\\.wav)?\n){0,4}") {
         match parse(&text) {
-            Ok(script) => prop_assert!(peak(script.render().samples()) < 1.0),
+            Ok(script) => prop_assert!(peak(script.render().unwrap().samples()) < 1.0),
             Err(error) => prop_assert!(error.to_string().contains("test.sounds")),
         }
     }
@@ -172,7 +175,7 @@ proptest! {
             (time, delay) = (time + seconds, delay + slope * seconds);
             text += &format!("{} 1 {time} {gain} {delay} 1 0\n", if index + 1 == steps.len() { "end" } else { "key" });
         }
-        prop_assert!(parse(text).unwrap().render().samples().iter().all(|it| it.abs() < 1.0));
+        prop_assert!(parse(text).unwrap().render().unwrap().samples().iter().all(|it| it.abs() < 1.0));
     }
 }
 
@@ -272,9 +275,9 @@ fn a_recorded_scene_mixes_to_what_its_microphone_heard() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("take #1.sounds");
     studio.world().get::<ScriptRecorder>(recorder).unwrap().save(&path).unwrap();
-    let script = SoundScript::from_file(&path).unwrap().unwrap();
-    assert!(script.threads() >= most_paths && most_paths >= 6);
-    for (heard, mixed) in studio.stereo().iter().zip(channels(&script.render())) {
+    let script = SoundScript::open(&path).unwrap();
+    assert!(script.thread_count() >= most_paths && most_paths >= 6);
+    for (heard, mixed) in studio.stereo().iter().zip(channels(&script.render().unwrap())) {
         let error = error_db(during(&mixed, 0.0, 1.95), |it| heard[it].into());
         println!("{error} dB");
         assert!(error < -45.0, "{error} dB");
@@ -314,8 +317,8 @@ fn a_recorded_camera_cut_gets_an_excerpt_of_its_own() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("cut.sounds");
     studio.world().get::<ScriptRecorder>(recorder).unwrap().save(&path).unwrap();
-    let script = SoundScript::from_file(&path).unwrap().unwrap();
+    let script = SoundScript::open(&path).unwrap();
     assert!(script.files()[1].ends_with("_2.wav"), "{:?}", script.files());
-    let ([heard, _], [mixed, _]) = (studio.stereo(), channels(&script.render()));
+    let ([heard, _], [mixed, _]) = (studio.stereo(), channels(&script.render().unwrap()));
     assert!(error_db(during(&mixed, 2.55, 2.95), |it| heard[122_400 + it].into()) < -60.0);
 }

@@ -141,7 +141,7 @@ fn air_takes_the_treble_as_iso_9613_says() {
 
 #[test]
 fn sources_and_microphones_follow_the_papers_pattern() {
-    let pattern = SoundPattern { floor: 0.5, sharpness: 2.0 };
+    let pattern = SoundPattern::new(0.5, 2.0);
     for angle in [0.0_f32, 1.0, 2.0, 3.0] {
         let mut studio = Studio::clear();
         let microphone = studio.microphone;

@@ -89,7 +89,7 @@ fn a_region_turns_with_its_entity_and_fades_smoothly() {
 
 #[test]
 fn radial_wind_vortex_and_updraft_have_their_profiles() {
-    let everywhere = WindRegion::sphere(1000.0);
+    let everywhere = WindRegion::ball(1000.0);
     let mut blast = world_with((RadialWind::new(5.0, 2.0), everywhere));
     assert_wind(&mut blast, Vec3::Z * 2.0, Vec3::Z * 5.0);
     assert_wind(&mut blast, Vec3::ZERO, Vec3::ZERO);
@@ -191,7 +191,7 @@ fn a_thousand_sources_add_up_to_what_each_gives_alone() {
     let places = scattered(1000, vec3(150.0, 20.0, 150.0));
     let mut world = TestWorld::new(Timestep::Default);
     for (index, place) in places.iter().enumerate() {
-        let region = WindRegion::sphere(1.0 + (index % 7) as f32).with_falloff(3.0);
+        let region = WindRegion::ball(1.0 + (index % 7) as f32).with_falloff(3.0);
         world.spawn((Wind::steady(place.normalize()), region, Transform::from_translation(*place)));
     }
     world.update();
@@ -239,7 +239,7 @@ fn bad_sources_add_nothing_and_spoil_no_others() {
         world.spawn(RadialWind::new(1.0, bad));
         world.spawn(Updraft::new(1.0, 0.0, bad));
         world.spawn((WindObstacle::new(bad), Wake::new(bad)));
-        world.spawn((Wind::default(), WindRegion::sphere(bad)));
+        world.spawn((Wind::default(), WindRegion::ball(bad)));
         world.spawn((Wind::default(), Transform::from_xyz(bad, 0.0, 0.0)));
     }
     world.run_for(0.1);

@@ -1,5 +1,6 @@
 // Both stages of a plant, for the main pass and the prepass.
 
+#import bevy_pbr::view_transformations::{direction_view_to_world, frag_coord_to_ndc, position_ndc_to_view}
 #import bevy_pbr::{mesh_functions, mesh_view_bindings::view, pbr_functions, view_transformations::position_world_to_clip}
 #import bevy_loam::plant::{state::{Slot, State, pushed, swayed}, surface}
 
@@ -86,7 +87,7 @@ fn vertex(in: Vertex) -> Varyings {
     out.normal = normal + 1.5 * height * cross(cross(normalize(world_from_local[1].xyz), pose.stem + 0.6 * vec3(slot.bends.x, 0.0, slot.bends.y)), normal);
 
     // No two blades, and no two plants, are quite the same green.
-    let lots = fract(vec2(in.sway.w * 53.0, dot(slot.root, vec3(4.71, 0.0, 8.13)))) - 0.5;
+    let lots = fract(vec2(in.sway.w * 53.0, slot.lot)) - 0.5;
     let veins = unpack4x8unorm(in.coat.z).z;
     let tint = vec4(1.0 + veins * (lots.x * vec3(0.55, 0.35, 0.2) + lots.y * vec3(0.5, 0.2, 0.1)), 1.0);
     let withering = slot.wilt * f32(unpack4x8unorm(in.coat.z).w == 0.0);
@@ -176,8 +177,10 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
         let texel = textureSample(leaf_picture, bark_sampler, in.uv.xy);
         painted = select(painted, vec4(texel.rgb, 1.0), finish.z > 0.3);
     }
-    let girth = length(fwidth(in.world)) / (blur.x + 1e-6);
-    let shading_normal = bumped(normal, in.world, bark, 0.012 * min(girth, 2.0));
+    // Far from the origin, a world position is too coarse to change from one pixel to the next.
+    let from_eye = direction_view_to_world(position_ndc_to_view(frag_coord_to_ndc(in.clip)));
+    let girth = length(fwidth(from_eye)) / (blur.x + 1e-6);
+    let shading_normal = bumped(normal, from_eye, bark, 0.012 * min(girth, 2.0));
     var color = cut_out(in) * select(in.back.rgb, in.front.rgb, is_front);
     color = mix(color * (0.12 + 1.6 * bark), painted.rgb, painted.a) * (1.0 + vein * vec3(1.1, 0.75, 0.5));
     // A leaf is paler and duller underneath.

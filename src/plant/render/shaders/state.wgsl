@@ -19,6 +19,7 @@ struct Slot {
     sizes: vec2<f32>,
     bends: vec4<f32>,
     wilt: f32,
+    lot: f32,
 }
 
 // Three springs, in world space: the stem, and two that its branches share.

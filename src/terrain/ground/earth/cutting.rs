@@ -141,7 +141,7 @@ impl Earth {
             chip[near.clone()].iter().sum::<i64>() as f32 / near.len() as f32
         });
         let lumps = bed.soils.at(edge.middle.xz()).look.lumps;
-        self.pour(bed, edge.area(0.0, length + spacing, spacing), amount, |at| {
+        self.pour(bed, &[edge.area(0.0, length + spacing, spacing)], amount, |at| {
             let (side, ahead) = edge.locate(at.as_vec2() * spacing);
             // A berm is lower toward its ends, and so shorter.
             let out =

@@ -14,7 +14,7 @@ use crate::{
     },
 };
 
-/// Each takes 16 bytes until it has lain still.
+/// Under one edit. A column takes 16 bytes until it has lain still.
 const MAX_COLUMNS: f32 = 16_777_216.0;
 const MAX_DEPTH: f32 = 100.0;
 /// A crater's spoil falls within this many of its radii.
@@ -98,6 +98,12 @@ impl Earth {
         let under = (area.len() as f32 * spacing * spacing)
             .min(2.0 * reach * (from.distance(to) + 2.0 * reach));
         check("the columns under the plot", under / (cell * cell), 0.0..=MAX_COLUMNS)?;
+        // A slanting strip fills little of the box around it.
+        let is_near = |it: &Area| {
+            plot.distance(it.centre() * spacing) < reach + spacing * it.size().as_vec2().length()
+        };
+        let parts = area.tiles().points().map(|it| Area::of_tile(it).intersect(area));
+        let area = &Vec::from_iter(parts.filter(is_near))[..];
         let out = |at: IVec2| plot.distance(at.as_vec2() * spacing) / radius;
         let cover = |at: IVec2| ((1.0 - out(at)) * radius / spacing + 0.5).clamp(0.0, 1.0);
         let dome = |at: IVec2| (1.0 - out(at).powi(2)).max(0.0);
@@ -109,7 +115,7 @@ impl Earth {
             Edit::Pile { volume } => {
                 // A heap is about six tenths of the cube of its radius.
                 check("volume", volume, 0.0..=0.6 * (MAX_COLUMNS.sqrt() * cell / 2.0).powi(3))?;
-                let weight: f32 = area.points().map(dome).sum();
+                let weight: f32 = area.iter().flat_map(|it| it.points()).map(dome).sum();
                 check(
                     "the height of the pile",
                     volume / (weight.max(1.0) * spacing * spacing),
@@ -151,16 +157,22 @@ impl Earth {
     }
 
     /// Raises each post by so many metres of firm soil, or lowers it. Returns the ticks that went and came.
-    fn reshape(&mut self, bed: Bed, area: Area, rise: impl Fn(IVec2, &Post) -> f32) -> (i64, i64) {
+    fn reshape(
+        &mut self,
+        bed: Bed,
+        areas: &[Area],
+        rise: impl Fn(IVec2, &Post) -> f32,
+    ) -> (i64, i64) {
         let (mut soils, mut removed, mut added) = (SoilCursor::new(bed.soils, self.spacing), 0, 0);
-        self.edit(bed, area, |at, post| {
+        let mut change = |at, post: &mut Post| {
             let rise: Ticks = to_ticks(rise(at, post));
             if rise < 0 {
                 removed += post.cut(post.height() + rise, post.base - to_ticks(soils.at(at).depth));
             } else {
                 (post.firm, added) = (post.firm + rise, added + i64::from(rise));
             }
-        });
+        };
+        areas.iter().for_each(|it| self.edit(bed, *it, &mut change));
         (removed, added)
     }
 }

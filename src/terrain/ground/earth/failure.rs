@@ -55,7 +55,7 @@ pub(super) fn break_slopes(
 ) {
     let mut count = 0;
     for &index in
-        earth.awake.iter().filter(|it| (*it + earth.passes as usize).is_multiple_of(PERIOD))
+        earth.awake.iter().filter(|it| (**it as u64 + earth.passes).is_multiple_of(PERIOD as u64))
     {
         if std::mem::take(&mut earth.blocks[index].is_suspect) {
             surveys.resize_with(surveys.len().max(count / BLOCKS_A_BATCH + 1), Survey::default);

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Bed, Earth};
 use crate::{
-    identity::is_tame,
+    envelope::is_tame,
     terrain::{
         SoilMap,
         ground::grid::{Area, to_metres},

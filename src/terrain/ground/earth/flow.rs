@@ -21,11 +21,10 @@ use crate::{
     parallel,
     terrain::ground::{
         SETTLING_PERIOD as PERIOD,
-        grid::{Area, TICKS_PER_METRE, TILE, TILE_COLUMNS, Ticks},
+        grid::{Area, SIDE, TICKS_PER_METRE, TILE, TILE_COLUMNS, Ticks, least},
     },
 };
 
-const SIDE: usize = TILE as usize;
 /// Blocks in one job: enough to be worth handing to a thread.
 const BLOCKS_A_BATCH: usize = 24;
 /// Seconds in which collisions of grains would stop a flow by themselves.
@@ -263,12 +262,6 @@ fn cross_slope([left, right]: [f32; 2], repose: f32, flux: f32) -> f32 {
     let at_kink = if left * right > 0.0 { gentler } else { 0.0 };
     let slope = if (left - right).abs() < KINK { 0.5 * (left + right) } else { at_kink };
     if (slope.abs() < repose + 0.02) | (flux * slope > 2.0) { slope } else { 0.0 }
-}
-
-/// One instruction, where `f32::min` takes three to look for NaN.
-#[inline(always)]
-fn least(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
 }
 
 /// Eq. 4.2.

@@ -118,7 +118,7 @@ impl Load {
         Vec3::new(at.x - self.size.x / 2.0, depth as f32 * self.bulking(), at.y)
     }
 
-    pub fn centre_of_mass(&self) -> Vec3 {
+    pub fn center_of_mass(&self) -> Vec3 {
         let moments = self
             .cells
             .points()

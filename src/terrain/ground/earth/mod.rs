@@ -203,13 +203,19 @@ impl Earth {
         }
     }
 
-    /// Adds `amount` ticks of spoil to `area`, in proportion to `weight`, or to its middle if that is all zero.
-    pub fn pour(&mut self, bed: Bed, area: Area, amount: i64, weight: impl Fn(IVec2) -> f32) {
-        let mut last = self.clamped(area.centre().as_ivec2());
-        let total: f64 = area.intersect(self.extent).points().map(|it| f64::from(weight(it))).sum();
+    /// Adds `amount` ticks of spoil to `areas`, in proportion to `weight`, or to their middle if that is all zero.
+    pub fn pour(&mut self, bed: Bed, areas: &[Area], amount: i64, weight: impl Fn(IVec2) -> f32) {
+        let mut last = self.clamped(
+            areas.iter().copied().reduce(Area::union).unwrap_or_default().centre().as_ivec2(),
+        );
+        let total: f64 = areas
+            .iter()
+            .flat_map(|it| it.intersect(self.extent).points())
+            .map(|it| f64::from(weight(it)))
+            .sum();
         let (mut owed, mut paid) = (0.0, 0);
-        if total > 0.0 {
-            self.edit(bed, area, |at, post| {
+        for area in areas.iter().filter(|_| total > 0.0) {
+            self.edit(bed, *area, |at, post| {
                 let share = f64::from(weight(at)) / total;
                 owed += share * amount as f64;
                 paid += post.add_spoil((owed as i64).min(amount) - paid);

@@ -3,9 +3,8 @@
 use bevy::math::IVec2;
 
 use super::{Bed, Earth, block::Block};
-use crate::terrain::ground::grid::{Area, TILE, TILE_COLUMNS, Ticks};
+use crate::terrain::ground::grid::{Area, SIDE, TILE_COLUMNS, Ticks};
 
-const SIDE: usize = TILE as usize;
 /// Posts along a side of a block with its ring, and in all.
 pub(super) const RINGED_SIDE: usize = SIDE + 2;
 pub(super) const RINGED: usize = RINGED_SIDE * RINGED_SIDE;

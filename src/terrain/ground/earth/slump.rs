@@ -51,9 +51,8 @@ pub fn slump(
     check("the relief, in cells", relief, 0.0..=MAX_RELIEF)?;
 
     let plain = Terrain::flat(Vec2::ONE).with_cell_size(SPACING);
-    let Ok(Ground { mut surface, .. }) = Ground::new(&plain, Soil::default()) else {
-        return Ok(());
-    };
+    let Ground { mut surface, .. } =
+        Ground::new(&plain, Soil::default()).expect("a square metre of sand is valid");
     // A model of a slope stands as the slope does if its soil is heavier by the scale.
     let soil = &mut surface.soils.soils[0];
     (soil.strength.cohesion, soil.strength.friction_angle) =

@@ -137,8 +137,10 @@ impl Tracks {
             (packed.strength, packed.filled, packed.filled_at) = (strength, filled, filled_at);
             tracks.store(tile.at, packed, !tile.is_earthwork && !is_fading.contains(&serial));
         }
-        tracks.fading_bytes =
-            fading.iter().fold(0, |sum, it| sum.saturating_add(it.bytes as usize));
+        tracks.fading_bytes = fading
+            .iter()
+            .try_fold(0_usize, |sum, it| sum.checked_add(it.bytes as usize))
+            .ok_or(SaveError::Corrupted(FAULT))?;
         tracks.fading = fading.into();
         Ok(tracks)
     }

@@ -44,9 +44,10 @@ fn spot_of(in: Varyings) -> soil::Spot {
     // With MSAA, a fragment's centre can lie far outside a thin triangle, and so outside the page.
     let within = clamp(in.extra.xy, vec2(0.0), vec2(f32(surface::QUADS << node.level)));
     let at = (vec2<f32>(surface::first_column(node)) + within) * lattice.cell;
-    let across = vec2(length(dpdx(in.world)), length(dpdy(in.world)));
-    let pixel = mix(min(across.x, across.y), max(across.x, across.y), 0.35);
     let steps = mat2x2(dpdx(in.extra.xy), dpdy(in.extra.xy)) * lattice.cell;
+    // Far from the origin, a world position is too coarse to change from one pixel to the next.
+    let across = vec2(length(vec3(steps[0], dpdx(in.world.y))), length(vec3(steps[1], dpdy(in.world.y))));
+    let pixel = mix(min(across.x, across.y), max(across.x, across.y), 0.35);
     let track = surface::track_at(node, within, saturate(in.extra.z));
     return soil::Spot(at, pixel, steps, surface::base_at(at).yz, track.slope, track.offset, track.pressed, track.hollow);
 }
