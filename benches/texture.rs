@@ -26,8 +26,8 @@ fn main() {
 }
 
 fn bake(program: &TextureProgram, size: u32, max_threads: usize) -> f64 {
-    let mut settings = BakeSettings::default();
-    (settings.size, settings.max_threads) = (size, max_threads);
+    let mut settings = BakeSettings::default().with_size(size);
+    settings.max_threads = max_threads;
     milliseconds(|| drop(black_box(program.bake(settings))))
 }
 

@@ -32,3 +32,11 @@ pub fn side_by_side(rounds: usize, mut measure: impl FnMut(usize, usize) -> f64)
     }
     times.map(|mut it| percentile(&mut it, 50))
 }
+
+/// On Linux.
+#[allow(dead_code, reason = "not every benchmark measures memory")]
+pub fn resident_megabytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|it| it.strip_prefix("VmRSS:"))?;
+    Some(line.trim().trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0 / 1e6)
+}

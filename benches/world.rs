@@ -1,8 +1,10 @@
-//! Times saving, loading and deltas, in the race of the `biker` example. Run with
-//! `cargo bench --profile dev --bench world`.
+//! Times saving, loading and deltas, in the race of the `biker` example, and weighs a level that is
+//! respawned. Run with `cargo bench --profile dev --bench world`.
 
 #![expect(dead_code, reason = "the shared modules have more than the benchmarks need")]
 
+#[path = "../tests/loam/game/level.rs"]
+mod level;
 #[path = "../tests/loam/race.rs"]
 mod race;
 mod timing;
@@ -23,7 +25,7 @@ use world::TestWorld;
 struct Answer(Option<Vec<u8>>);
 
 fn main() {
-    timing::run_chosen(&[("saving", saving), ("deltas", deltas)]);
+    timing::run_chosen(&[("saving", saving), ("deltas", deltas), ("respawning", respawning)]);
 }
 
 /// With the clock stopped: the answer, the milliseconds until it came, and those of the longest frame.
@@ -109,4 +111,16 @@ fn deltas() {
     println!(
         "  eight bikes, ten times a second: {size:.1} kB, made in {making:.1} ms and applied in {applying:.1} ms"
     );
+}
+
+fn respawning() {
+    let mut world = TestWorld::new(world::Timestep::Default);
+    for round in 1..=1000 {
+        let root = level::spawn(&mut world, Transform::IDENTITY);
+        world.run_for(0.2);
+        world.world_mut().despawn(root);
+        if let (10 | 100 | 1000, Some(megabytes)) = (round, timing::resident_megabytes()) {
+            println!("  after {round} levels, the process holds {megabytes:.1} MB");
+        }
+    }
 }

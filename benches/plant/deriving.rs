@@ -78,7 +78,7 @@ pub fn scaling() {
             let model = model(&lines(doublings));
             let (growth, growing) = (grown(&model), median(|| drop(grown(&model))));
             let (modules, meshing) =
-                (growth.modules().len(), median(|| drop(growth.mesh(Detail::Full))));
+                (growth.modules().len(), median(|| drop(growth.mesh(Detail::Full).unwrap())));
             let each = |it: f64| 1e6 * it / modules as f64;
             println!(
                 "  {name:18} {modules:7} modules: {:4.0} ns each to grow, {:4.0} ns to mesh",

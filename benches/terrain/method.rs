@@ -3,7 +3,10 @@
 use bevy::prelude::*;
 use bevy_loam::terrain::{Ground, Hills, Soil, Terrain};
 
-use crate::{milliseconds, plain::PlainGround, side_by_side, strokes::*, world::soils};
+use crate::{
+    milliseconds, plain::PlainGround, side_by_side, strokes::*, timing::resident_megabytes,
+    world::soils,
+};
 
 pub fn against_the_plain_transcription() {
     let (solid, mesh) = shoe();
@@ -70,12 +73,6 @@ pub fn scaling() {
         "  16 wheels {few:.2} ms a step, 160 wheels {many:.2} ms, {:.1} times the cost",
         many / few
     );
-}
-
-fn resident_megabytes() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|it| it.strip_prefix("VmRSS:"))?;
-    Some(line.trim().trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0 / 1e6)
 }
 
 /// Eight bikes at 10 m/s spiral outward, so that they are always on fresh ground.

@@ -126,7 +126,11 @@ impl Panel<'_, '_> {
 impl Draft {
     /// The text as it stands, comments and all.
     fn save(&mut self) {
-        let saved = asset_file::write(Path::new(self.path.trim()), &self.text);
+        // A file that would not load must not replace one that does.
+        let checked = TextureProgram::from_text(&self.text, &self.path)
+            .map_err(|it| std::io::Error::other(it.message().to_owned()));
+        let saved =
+            checked.and_then(|_| asset_file::write(Path::new(self.path.trim()), &self.text));
         self.notice = saved.map_or_else(|it| format!("cannot save: {it}"), |()| "Saved".to_owned());
     }
 }

@@ -51,8 +51,6 @@ use crate::{
 };
 
 /// Simulates and draws gas. Without a [`WindPlugin`](crate::wind::WindPlugin), the air is still.
-/// Add it after `DefaultPlugins`, or
-/// after `AssetPlugin` in a headless app.
 #[derive(Debug, Default)]
 pub struct GasPlugin;
 

@@ -30,7 +30,9 @@ pub const EVENTS: u32 = 20_000;
 pub const AT_ONE_INSTANT: u32 = 1000;
 /// Branches that are open at once.
 pub const BRANCH_DEPTH: usize = 1 << 17;
-pub const VERTICES: usize = 1 << 23;
+pub const VERTICES: usize = 1 << 22;
+/// Of a drawing. A ring of a stem is one, a patch two, and a polygon's corner a quarter.
+pub const PARTS: usize = 1 << 21;
 pub const SIDES: u16 = 256;
 pub const STRIPS: usize = 1000;
 pub const TROPISMS: usize = 16;

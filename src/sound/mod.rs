@@ -77,8 +77,7 @@ use crate::{
     ron_file, startup,
 };
 
-/// Makes, carries and plays sound. Add it after `DefaultPlugins`, or after `AssetPlugin` in a
-/// headless app. The game may add `bevy_kira_audio`'s plugin too, and has to for recordings.
+/// Makes, carries and plays sound. The game may add `bevy_kira_audio`'s plugin too, and has to for recordings.
 #[derive(Debug, Default)]
 pub struct SoundPlugin;
 

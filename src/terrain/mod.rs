@@ -67,8 +67,7 @@ use crate::{
     ron_file, startup,
 };
 
-/// Simulates and draws every [`Terrain`]. Add it after `DefaultPlugins`, or after `AssetPlugin`
-/// in a headless app.
+/// Simulates and draws every [`Terrain`].
 #[derive(Debug, Default)]
 pub struct TerrainPlugin;
 

@@ -111,6 +111,7 @@ fn shell(
 }
 
 /// The way back, for one slice in time.
+#[cfg(feature = "editor")]
 pub fn shell_energies(cells: &[Vec3A], size: usize) -> Vec<f32> {
     let (transform, mut energies) = (FftPlanner::new().plan_fft_forward(size), vec![0.0; size / 2]);
     for component in 0..3 {

@@ -328,7 +328,7 @@ fn rapiers_queries_never_run_while_the_ground_is_deformed() {
     let mut world = TestWorld::flat(Timestep::Fixed, Soil::sand());
     world.add_systems(PostUpdate, chase_camera);
     let exclusions = conflicts(&mut world);
-    for system in ["terrain::settle", "imprinter::press"] {
+    for system in ["advancing::settle", "imprinter::press"] {
         let is_pair = |pair: &[String; 2]| {
             [system, "chase_camera"].iter().all(|name| pair.iter().any(|it| it.ends_with(name)))
         };

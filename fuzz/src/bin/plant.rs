@@ -24,4 +24,6 @@ fn grow(bytes: &[u8]) -> Result<(), SourceError> {
     Ok(())
 }
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = grow(bytes).map_err(|it| it.to_string()));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    _ = grow(bytes).map_err(|it| it.to_string());
+});

@@ -97,6 +97,22 @@ impl Default for Condition {
     }
 }
 
+/// A frame, and how far the spring that every plant has rings and dies away in it.
+pub(super) struct Stride {
+    seconds: f32,
+    cos: f32,
+    sin: f32,
+}
+
+impl Stride {
+    pub fn new(seconds: f32) -> Self {
+        let ringing = SPRING * (1.0 - DAMPING * DAMPING).sqrt();
+        let ((sin, cos), kept) =
+            (ops::sin_cos(ringing * seconds), ops::exp(-(DAMPING * SPRING) * seconds));
+        Self { seconds, cos: cos * kept, sin: sin / ringing * kept }
+    }
+}
+
 impl Condition {
     pub fn summary(&self) -> PlantCondition {
         let Self { lean, harm, wilt, vigor, .. } = *self;
@@ -150,7 +166,8 @@ impl Condition {
     }
 
     /// Returns whether it has more to do.
-    pub(super) fn advance(&mut self, seconds: f32) -> bool {
+    pub(super) fn advance(&mut self, stride: &Stride) -> bool {
+        let seconds = stride.seconds;
         if seconds > 0.0 && self.is_changing() {
             self.numbness = (self.numbness - seconds).max(0.0);
             if std::mem::take(&mut self.is_pinned) {
@@ -162,7 +179,7 @@ impl Condition {
             self.wilt =
                 if self.is_dead() { (self.wilt + seconds / WILTING_SECONDS).min(1.0) } else { 0.0 };
             if !std::mem::take(&mut self.is_held) {
-                self.spring_back(seconds);
+                self.spring_back(stride);
             }
         }
         self.is_changing()
@@ -178,10 +195,8 @@ impl Condition {
     }
 
     /// The exact motion of a damped spring, so that the frame rate makes no difference.
-    fn spring_back(&mut self, seconds: f32) {
-        let (decay, ringing) = (DAMPING * SPRING, SPRING * (1.0 - DAMPING * DAMPING).sqrt());
-        let ((sin, cos), kept) = (ops::sin_cos(ringing * seconds), ops::exp(-decay * seconds));
-        let (offset, [cos, sin]) = (self.lean - self.flattened, [cos * kept, sin / ringing * kept]);
+    fn spring_back(&mut self, &Stride { cos, sin, .. }: &Stride) {
+        let (offset, decay) = (self.lean - self.flattened, DAMPING * SPRING);
         self.lean = self.flattened + offset * cos + (self.swing + decay * offset) * sin;
         self.swing = self.swing * cos - (decay * self.swing + SPRING * SPRING * offset) * sin;
         if offset.length() + self.swing.length() / SPRING < 1e-3 {

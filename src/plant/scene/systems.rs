@@ -10,7 +10,7 @@ use bevy::{
 
 use super::{
     component::{Plant, PlantEvent, PlantInputs},
-    condition::Condition,
+    condition::{Condition, Stride},
     diagnostics::Tally,
     lineage::{InputHistory, Key, Lineage},
     stage::{MeshMaker, Stage},
@@ -34,6 +34,8 @@ pub struct Nursery {
     pub maker: Option<MeshMaker>,
     /// Whether a lineage may have lost its last plant.
     pub(super) needs_sweeping: bool,
+    /// Whether a model has been replaced, or a plant has lost its inputs, in this frame.
+    is_upset: bool,
 }
 
 #[derive(Component, Default)]
@@ -51,6 +53,8 @@ pub struct Rooting {
     pub(super) inherited: InputHistory,
     /// One more frame after it stops, so that what draws it sees it at rest.
     is_dozing: bool,
+    /// It is full-grown and has its last stage, so only its condition can change.
+    is_grown: bool,
     fault: Fault,
 }
 
@@ -84,7 +88,9 @@ pub fn wake(
     mut model_events: MessageReader<AssetEvent<PlantModel>>,
     (models, tally): (Res<Assets<PlantModel>>, Res<Tally>),
 ) {
-    let (_lap, Nursery { lineages, awake, .. }) = (tally.simulation.run(), nursery.into_inner());
+    let (_lap, Nursery { lineages, awake, is_upset, .. }) =
+        (tally.simulation.run(), nursery.into_inner());
+    *is_upset = !(lost_inputs.is_empty() && enabled.is_empty() && model_events.is_empty());
     awake.extend(disturbed.iter().chain(lost_inputs.read()).chain(enabled.read()));
     let loaded = loaded(&mut model_events);
     if !loaded.is_empty() {
@@ -95,14 +101,17 @@ pub fn wake(
     }
 }
 
+type Growing<'a> =
+    (&'a mut Plant, &'a mut Rooting, &'a mut Condition, Option<Ref<'a, PlantInputs>>);
+
 pub fn grow(
     nursery: ResMut<Nursery>,
-    mut plants: Query<(&mut Plant, &mut Rooting, &mut Condition, Option<&PlantInputs>)>,
+    mut plants: Query<Growing>,
     (mut models, mut meshes): (ResMut<Assets<PlantModel>>, Option<ResMut<Assets<Mesh>>>),
     (time, tally): (Res<Time>, Res<Tally>),
     mut events: MessageWriter<PlantEvent>,
 ) {
-    let (_lap, Nursery { lineages, busy, awake, maker, needs_sweeping }) =
+    let (_lap, Nursery { lineages, busy, awake, maker, needs_sweeping, is_upset }) =
         (tally.simulation.run(), nursery.into_inner());
     for lineage in busy.iter() {
         let spent = lineages
@@ -110,18 +119,26 @@ pub fn grow(
             .map_or(0, |it| it.reap(meshes.as_mut().map(|it| it.bypass_change_detection())));
         tally.background.add_nanoseconds(spent);
     }
+    let frame = Stride::new(time.delta_secs());
     awake.retain(|&entity| {
         let Ok((mut plant, rooting, mut condition, inputs)) = plants.get_mut(entity) else {
             return false;
         };
         let (rooting, condition) = (rooting.into_inner(), condition.bypass_change_detection());
-        let is_recovering = condition.advance(time.delta_secs());
+        let is_recovering = condition.advance(&frame);
         events.write_batch(condition.take_news().map(|name| PlantEvent {
             plant: entity,
             name: name.into(),
             value: 0.0,
             age: plant.age,
         }));
+        let is_edited =
+            *is_upset || plant.is_changed() || inputs.as_ref().is_some_and(Ref::is_changed);
+        if is_recovering && rooting.is_grown && rooting.is_current && !is_edited {
+            return true;
+        }
+        let inputs = inputs.as_deref();
+        rooting.is_grown = false;
         let check = plant.check().and_then(|()| inputs.map_or(Ok(()), PlantInputs::check));
         let (id, is_valid) =
             (plant.model.id(), rooting.fault.passes("the Plant", Some(entity), check));
@@ -177,6 +194,10 @@ pub fn grow(
                     .then_some(key),
             );
             is_changing = rooting.follow(&plant, condition.pace(plant.rate) > 0.0, lineage);
+            rooting.is_grown = !is_changing
+                && rooting.step == 0.0
+                && plant.rate >= 0.0
+                && age >= lineage.final_age;
             rooting.announce(entity, age, lineage, &mut events);
         }
         is_changing |= is_recovering;

@@ -156,7 +156,7 @@ impl<'a> Turtle<'a> {
         if self.branches.len() + self.outlines.len() > limits::BRANCH_DEPTH {
             Some("too many branches or polygons are open at once")
         } else {
-            (parts > limits::VERTICES / 4).then_some("the drawing has too many parts")
+            (parts > limits::PARTS).then_some("the drawing has too many parts")
         }
     }
 

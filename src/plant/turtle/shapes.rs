@@ -46,9 +46,7 @@ impl Turtle<'_> {
                 first.get_or_insert_with(|| {
                     (self.pose.frame.up.as_vec3(), self.pose.paint, self.new_hold())
                 });
-                corners.extend(
-                    (corners.len() < limits::VERTICES).then(|| self.pose.position.as_vec3()),
-                );
+                corners.push(self.pose.position.as_vec3());
             }
             Outline::Cylinder { controls, .. } => {
                 controls.extend((controls.len() < limits::BRANCH_DEPTH).then(|| self.control()));

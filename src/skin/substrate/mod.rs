@@ -7,6 +7,7 @@ mod boundary;
 mod cutting;
 mod ordering;
 mod refinement;
+mod tiling;
 mod topology;
 
 use bevy::math::{Vec2, Vec3};

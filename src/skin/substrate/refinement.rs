@@ -8,7 +8,7 @@ use bevy::math::{
 use super::{
     Metric, NONE, Substrate, Topology, boundary, cutting,
     ordering::{self, rearrange},
-    shortest, vertex_normals,
+    shortest, tiling, vertex_normals,
 };
 use crate::skin::{
     Arrangement, DirectionField, ScalarField, Skin, SkinDomain, SkinError,
@@ -43,10 +43,39 @@ struct Draft<'a> {
     settings: [Setting; 2],
 }
 
+/// The distance between neighbours, where the fields are 1.
+fn unit(skin: &Skin) -> f32 {
+    skin.cell_size * if skin.arrangement == Arrangement::Hexagonal { HEXAGON_SPACING } else { 1.0 }
+}
+
+/// Along and across, where the fields have these values.
+fn spacing(skin: &Skin, size: f32, anisotropy: f32) -> Vec2 {
+    let (least, most) = ScalarField::FACTORS.into_inner();
+    let stretch = (skin.anisotropy * anisotropy).clamp(0.2, 5.0).sqrt();
+    unit(skin) * size.clamp(least, most) * Vec2::new(stretch, 1.0 / stretch)
+}
+
 impl Substrate {
     pub fn new(domain: &SkinDomain, skin: &Skin) -> Result<Self, SkinError> {
-        let (triangles, originals) = cutting::cut(domain);
-        let points: Vec<_> = originals.iter().map(|it| domain.points[*it as usize]).collect();
+        let (triangles, points, originals) = match domain.period {
+            Some(period) => {
+                let usual = |field: &ScalarField| {
+                    if let ScalarField::Constant(value) = field { *value } else { 1.0 }
+                };
+                let spacing = spacing(skin, usual(&skin.size_field), usual(&skin.anisotropy_field));
+                let (triangles, points) =
+                    tiling::lattice(period, LONGEST_EDGE * spacing.min_element());
+                (triangles, points, Vec::new())
+            }
+            None => {
+                let (triangles, originals) = cutting::cut(domain);
+                (
+                    triangles,
+                    originals.iter().map(|it| domain.points[*it as usize]).collect(),
+                    originals,
+                )
+            }
+        };
         let offset =
             |a: u32, b: u32| shortest(points[b as usize] - points[a as usize], domain.period);
         let normals = vertex_normals(&triangles, points.len(), offset);
@@ -97,12 +126,6 @@ impl Substrate {
 }
 
 impl Draft<'_> {
-    /// The distance between neighbours, where the fields are 1.
-    fn unit(&self) -> f32 {
-        self.skin.cell_size
-            * if self.skin.arrangement == Arrangement::Hexagonal { HEXAGON_SPACING } else { 1.0 }
-    }
-
     fn measure_bends(&mut self) {
         let Substrate { points, topology, curvatures, .. } = &mut self.substrate;
         (*curvatures, self.bends) = (vec![0.0; points.len()], vec![Mat3::ZERO; points.len()]);
@@ -122,16 +145,15 @@ impl Draft<'_> {
     }
 
     fn size_new_vertices(&mut self) -> Result<(), SkinError> {
-        let (unit, skin, substrate) = (self.unit(), self.skin, &mut self.substrate);
-        let (least, most) = ScalarField::FACTORS.into_inner();
+        let (unit, skin, substrate) = (unit(self.skin), self.skin, &mut self.substrate);
 
         for vertex in substrate.metrics.len()..substrate.points.len() {
             let place = substrate.place(vertex);
-            let size = unit * skin.size_field.at(&place, &self.settings[0]).clamp(least, most);
-            let stretch = (skin.anisotropy * skin.anisotropy_field.at(&place, &self.settings[1]))
-                .clamp(0.2, 5.0)
-                .sqrt();
-            let spacing = size * Vec2::new(stretch, 1.0 / stretch);
+            let spacing = spacing(
+                skin,
+                skin.size_field.at(&place, &self.settings[0]),
+                skin.anisotropy_field.at(&place, &self.settings[1]),
+            );
             if substrate
                 .period
                 .is_some_and(|it| spacing.max_element() * skin.cell_size / unit > it / 2.99)
@@ -154,7 +176,7 @@ impl Draft<'_> {
 
     /// Refuses, while the mesh is still small, a skin that would have too many cells or triangles.
     fn foresee(&self) -> Result<(), SkinError> {
-        let (skin, substrate, unit) = (self.skin, &self.substrate, self.unit());
+        let (skin, substrate, unit) = (self.skin, &self.substrate, unit(self.skin));
         // A coarse triangle may have all its corners on the boundary, and large cells within.
         let inland = match skin.size_field {
             ScalarField::Boundary { far, .. } => unit * far,

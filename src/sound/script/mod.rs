@@ -5,6 +5,7 @@ mod parse;
 pub mod player;
 pub mod recorder;
 mod thread;
+mod words;
 
 use std::{io, path::Path, sync::Arc};
 
@@ -19,7 +20,7 @@ use super::{
 use crate::{InvalidSetting, OpenError, SourceError, reading, setting::check};
 
 /// Of all the files of a script.
-const MAX_WAV_BYTES: usize = 128 << 20;
+const MAX_WAV_BYTES: usize = 512 << 20;
 /// A longer mix would take too much memory as a clip.
 const LONGEST_CLIP: f32 = 1200.0;
 /// A script is mixed this many seconds at a time.
@@ -52,13 +53,9 @@ impl SoundScript {
     pub fn from_bytes(
         bytes: &[u8],
         path: &str,
-        mut read: impl FnMut(&str) -> io::Result<Vec<u8>>,
+        read: impl FnMut(&str) -> io::Result<Vec<u8>>,
     ) -> Result<Self, SourceError> {
-        let mut draft = Draft::parse(bytes, path)?;
-        while let Some(file) = draft.next_file() {
-            draft.supply(read(&file))?;
-        }
-        draft.finish()
+        Draft::parse(bytes, path)?.finish_with(read)
     }
 
     /// Reads a script and the WAV files beside it, and blocks while it does. A game loads it as an asset instead.
@@ -67,7 +64,9 @@ impl SoundScript {
         let bytes =
             reading::from_disk(path, parse::MAX_BYTES).map_err(OpenError::unreadable(path))?;
         let beside = |file: &str| reading::from_disk(&path.with_file_name(file), MAX_WAV_BYTES);
-        Ok(Self::from_bytes(&bytes, &path.display().to_string(), beside)?)
+        let draft = Draft::parse(&bytes, &path.display().to_string())?;
+        draft.weigh(|file| path.with_file_name(file).metadata().map_or(0, |it| it.len()))?;
+        Ok(draft.finish_with(beside)?)
     }
 
     /// The number of its threads, each of which is one sound from its `start` to its `end`.

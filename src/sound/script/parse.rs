@@ -1,13 +1,11 @@
 //! The text of a script.
 
-use std::{
-    collections::HashMap,
-    ops::{Range, RangeInclusive},
-};
+use std::{collections::HashMap, io, ops::RangeInclusive};
 
 use super::{
     MAX_WAV_BYTES, SoundScript,
     thread::{Row, Thread},
+    words::{Fault, Span, Words},
 };
 use crate::{
     SourceError,
@@ -29,12 +27,9 @@ const GAINS: RangeInclusive<f64> = -1e4..=1e4;
 /// Each may take two voices, and holds them a little before and after it is heard.
 const MAX_AT_ONCE: usize = MAX_VOICES / 2 - 96;
 const LINGERING: f64 = 0.5;
-const FORM: &str = "start|key|end ID TIME GAIN_LEFT DELAY_LEFT GAIN_RIGHT DELAY_RIGHT [PROTOTYPE]";
+const TOO_HEAVY: &str = "the WAV files of a script may be 512 MiB in all";
 const PRESETS: &str = "siren, bee, air, friction, stick_slip, rolling, wind, leaves, crunch, squelch, squeak, or one of wood, steel, \
     ceramic, glass, plastic and stone, which may end in _string, _bar, _plate, _shell or _solid";
-
-type Span = Range<usize>;
-type Fault = (String, Span);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Keyword {
@@ -104,7 +99,7 @@ impl Draft {
         while self.sounds.get(self.supplied)?.prototype.is_some() {
             self.supplied += 1;
         }
-        self.files.push(self.sounds[self.supplied].name.replace('\\', "/"));
+        self.files.push(self.sounds[self.supplied].path());
         self.files.last().cloned()
     }
 
@@ -113,7 +108,7 @@ impl Draft {
             self.wav_bytes += bytes.len();
             match self.wav_bytes {
                 0..=MAX_WAV_BYTES => SoundClip::from_wav(&bytes).map_err(|it| it.to_string()),
-                _ => Err("the WAV files of a script may be 128 MiB in all".to_owned()),
+                _ => Err(TOO_HEAVY.to_owned()),
             }
         });
         let Sound { name, span, .. } = &self.sounds[self.supplied];
@@ -122,6 +117,28 @@ impl Draft {
         })?;
         self.sounds[self.supplied].prototype = Some(Prototype::clip(clip));
         Ok(())
+    }
+
+    /// Refuses files that are too large together, before any is read.
+    pub fn weigh(&self, bytes_of: impl Fn(&str) -> u64) -> Result<(), SourceError> {
+        let mut total = 0_u64;
+        for sound in self.sounds.iter().filter(|it| it.prototype.is_none()) {
+            total = total.saturating_add(bytes_of(&sound.path()));
+            if total > MAX_WAV_BYTES as u64 {
+                return Err(self.error((TOO_HEAVY.to_owned(), sound.span.clone())));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish_with(
+        mut self,
+        mut read: impl FnMut(&str) -> io::Result<Vec<u8>>,
+    ) -> Result<SoundScript, SourceError> {
+        while let Some(file) = self.next_file() {
+            self.supply(read(&file))?;
+        }
+        self.finish()
     }
 
     pub fn finish(self) -> Result<SoundScript, SourceError> {
@@ -172,70 +189,6 @@ impl Draft {
             threads: threads.into_iter().map(|it| it.0).collect(),
             files: self.files.into(),
         })
-    }
-}
-
-/// The words of one line, with their places in the whole text.
-struct Words<'a> {
-    text: &'a str,
-    /// What is left of the line.
-    rest: Span,
-}
-
-impl<'a> Words<'a> {
-    fn skip_space(&mut self) -> &'a str {
-        let rest = self.text[self.rest.clone()].trim_start();
-        self.rest.start = self.rest.end - rest.len();
-        rest
-    }
-
-    fn take(&mut self, length: usize) -> Option<(&'a str, Span)> {
-        let span = self.rest.start..self.rest.start + length;
-        self.rest.start = span.end;
-        (length > 0).then(|| (&self.text[span.clone()], span))
-    }
-
-    fn word(&mut self) -> Option<(&'a str, Span)> {
-        let rest = self.skip_space();
-        self.take(rest.find(|it: char| it.is_whitespace() || it == '#').unwrap_or(rest.len()))
-    }
-
-    fn expect(&mut self, name: &str) -> Result<(&'a str, Span), Fault> {
-        self.word().ok_or_else(|| {
-            (format!("{name} is missing: a line is `{FORM}`"), self.rest.start..self.rest.start)
-        })
-    }
-
-    fn number(&mut self, name: &str, range: RangeInclusive<f64>) -> Result<f64, Fault> {
-        let (word, span) = self.expect(name)?;
-        match word.parse() {
-            Ok(value) if range.contains(&value) => Ok(value),
-            Ok(_) => Err((
-                format!("{name} is {word}, but must be from {} to {}", range.start(), range.end()),
-                span,
-            )),
-            Err(_) if word.contains(',') => {
-                Err((format!("{name} must be a number, with a point and no comma"), span))
-            }
-            Err(_) => Err((format!("{name} must be a number"), span)),
-        }
-    }
-
-    /// All up to a comment, or what stands in quotes.
-    fn name(&mut self) -> Result<(&'a str, Span), Fault> {
-        let rest = self.skip_space();
-        let place = self.rest.clone();
-        let name = match rest.strip_prefix('"') {
-            Some(quoted) => {
-                let length = quoted
-                    .find('"')
-                    .ok_or(("the quotes are not closed".to_owned(), place.clone()))?;
-                self.take(length + 2).map(|(_, span)| (&quoted[..length], span))
-            }
-            None => self.take(rest.split('#').next().unwrap_or_default().trim_end().len()),
-        };
-        name.filter(|it| !it.0.is_empty())
-            .ok_or(("a `start` needs a prototype: a WAV file or a preset".to_owned(), place))
     }
 }
 
@@ -290,6 +243,10 @@ fn read_lines(text: &str) -> Result<(Vec<Vec<Line>>, Vec<Sound>), Fault> {
 }
 
 impl Sound {
+    fn path(&self) -> String {
+        self.name.replace('\\', "/")
+    }
+
     fn named(name: &str, span: Span) -> Result<Self, Fault> {
         let prototype = Prototype::preset(&name.to_ascii_lowercase());
         if prototype.is_none() && !name.contains(['.', '/', '\\']) {

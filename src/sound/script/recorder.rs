@@ -21,16 +21,16 @@ use crate::{
     },
 };
 
-/// About what fits in a script, and 300 MB of memory.
-const MAX_CUES: usize = 2_000_000;
+/// About what fits in a script.
+const MAX_CUES: usize = 700_000;
 /// Samples past the end of a sound that resampling reads.
 const TAIL: usize = 64;
 
 /// Records the scene as a [`SoundScript`](super::SoundScript), from the frame in which it is inserted.
 ///
 /// On a [`Microphone`]'s entity it records that microphone alone, and on any other the whole output.
-/// A script has only gains and delays, so it lacks the dulling by air and obstacles. It holds two
-/// million keys.
+/// A script has only gains and delays, so it lacks the dulling by air and obstacles. It holds
+/// 700,000 keys.
 #[derive(Component, Default)]
 pub struct ScriptRecorder {
     /// `None` until it has begun.

@@ -233,7 +233,7 @@ fn fill_spline(base: &Base, area: Area, spacing: f32, heights: &mut [Ticks]) {
             }
             match out[start..].first_chunk_mut() {
                 Some(whole) => *whole = mixed,
-                None => out[start..].copy_from_slice(&mixed[..width - start]),
+                None => super::grid::copy_row(&mut out[start..], &mixed),
             }
         }
     }

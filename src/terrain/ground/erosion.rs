@@ -12,7 +12,7 @@ use multiversion::multiversion;
 
 use super::{
     grid::{Area, Ticks, neighbour_steps, to_ticks},
-    patch::{LANES, Patch, zero},
+    patch::{LANES, Patch, zero_from},
     tile::add_loose,
 };
 use crate::terrain::SoilImprint;
@@ -68,8 +68,9 @@ impl Erosion {
     /// Lets every column of the patch give soil, but for its edge and those under a solid.
     pub fn prepare(&mut self, patch: &Patch) {
         let (len, width) = (patch.area.len(), patch.area.width());
-        zero(&mut self.outflow, len + 2 * (width + 1) + LANES);
-        zero(&mut self.gains, len + LANES);
+        zero_from(&mut self.outflow, len, len + 2 * (width + 1) + LANES);
+        self.outflow[..2 * (width + 1)].fill(0);
+        zero_from(&mut self.gains, len, len + LANES);
         self.sources.clear();
         self.sources.extend(patch.cover.iter().map(|&cover| -i32::from(cover == 0)));
         self.sources[len - width..].fill(0);

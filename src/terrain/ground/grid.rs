@@ -164,6 +164,25 @@ pub(crate) fn neighbour_steps(width: usize) -> [isize; 8] {
     [-1, 1, -row, row, -row - 1, -row + 1, row - 1, row + 1]
 }
 
+/// Copies part of a tile's row, as two moves that overlap. For so little, a call to `memcpy` costs more.
+#[inline(always)]
+pub(crate) fn copy_row(to: &mut [i32], from: &[i32]) {
+    #[inline(always)]
+    fn ends<const N: usize>(to: &mut [i32], from: &[i32]) {
+        let last = to.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[last..][..N].copy_from_slice(&from[last..][..N]);
+    }
+    match to.len() {
+        1..2 => to[0] = from[0],
+        2..4 => ends::<2>(to, from),
+        4..8 => ends::<4>(to, from),
+        8..16 => ends::<8>(to, from),
+        16..=SIDE => ends::<16>(to, from),
+        length => to.copy_from_slice(&from[..length]),
+    }
+}
+
 // Unlike `f32::min` and `f32::max`, these compile to one instruction.
 #[inline(always)]
 pub(crate) fn least(a: f32, b: f32) -> f32 {

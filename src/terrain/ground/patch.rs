@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::{
-    grid::{Area, Ticks},
+    grid::{Area, Ticks, copy_row},
     surface::Surface,
     tile::{LiveTile, Plane},
 };
@@ -57,10 +57,18 @@ pub(crate) fn zero<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) {
     buffer.resize(len, T::default());
 }
 
+/// For a buffer whose values before `first` are about to be written.
+#[inline(always)]
+pub(crate) fn zero_from(buffer: &mut Vec<i32>, first: usize, len: usize) {
+    buffer.truncate(first);
+    buffer.resize(len, 0);
+}
+
 #[multiversion(targets = "simd")]
 fn load_shape(patch: &mut Patch, surface: &Surface, area: Area) {
     patch.area = area;
-    for buffer in [&mut patch.base, &mut patch.height, &mut patch.cover] {
+    zero_from(&mut patch.base, area.len(), area.len() + LANES);
+    for buffer in [&mut patch.height, &mut patch.cover] {
         zero(buffer, area.len() + LANES);
     }
     surface.base.fill(area, surface.cell, &mut patch.base[..area.len()]);
@@ -88,9 +96,9 @@ fn store(patch: &Patch, tile: &mut LiveTile) {
             for (offset, (height, base)) in offsets.iter_mut().zip(heights) {
                 *offset = height - base;
             }
-            pressed.copy_from_slice(&patch.pressed[columns.clone()]);
-            loose.copy_from_slice(&patch.loose[columns.clone()]);
-            cover.copy_from_slice(&patch.cover[columns]);
+            copy_row(pressed, &patch.pressed[columns.clone()]);
+            copy_row(loose, &patch.loose[columns.clone()]);
+            copy_row(cover, &patch.cover[columns]);
         },
     );
     tile.covered = tile.planes[Plane::Cover as usize].iter().fold(0, |any, it| any | it) != 0;

@@ -3,9 +3,11 @@
 //! The paper erodes only inside each body's bounding box, so its result depends on how long the
 //! body stays. Here each tile keeps track of its own restless columns.
 
+use bevy::math::Vec2Swizzles;
+
 use super::{
     erosion::{Erosion, Slopes},
-    grid::{Area, Ticks},
+    grid::{Area, Ticks, tile_of},
     patch::Patch,
     surface::Surface,
 };
@@ -35,6 +37,8 @@ impl Settling {
     pub fn pass(&mut self, surface: &mut Surface, max_threads: usize) {
         self.restless.clear();
         self.restless.extend(surface.tracks.take_restless());
+        // Each reads the edges of its neighbours, which are then still in the cache.
+        self.restless.sort_unstable_by_key(|it| tile_of(it.min).yx().to_array());
         let jobs = self.restless.chunks(TILES_A_BATCH);
         let count = jobs.len();
         self.batches.truncate(2 * count + 8);

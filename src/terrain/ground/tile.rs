@@ -6,7 +6,7 @@ use bevy::math::IVec2;
 use multiversion::multiversion;
 
 use super::{
-    grid::{Area, TILE_COLUMNS, Ticks},
+    grid::{Area, TILE_COLUMNS, Ticks, copy_row},
     packed::{BLOCK, BLOCKS, PackedPlane, block_of},
 };
 
@@ -232,7 +232,7 @@ impl TileView<'_> {
     pub fn read(self, plane: Plane, index: usize, values: &mut [i32]) {
         match self {
             Self::Live(tile) => {
-                values.copy_from_slice(&tile.planes[plane as usize][index..][..values.len()]);
+                copy_row(values, &tile.planes[plane as usize][index..]);
             }
             Self::Packed(tile) => {
                 tile.planes[plane as usize].read(index, values);

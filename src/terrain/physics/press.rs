@@ -124,8 +124,8 @@ impl Carried {
         };
         self.contact.forces = self.motors.forces(joints, motion.substep);
         self.contact.drag(&bearing, &motion, end);
-        // Far from the origin, rounding alone moves it.
-        let rounding = 2.0 * f32::EPSILON * body.translation().abs().max_element();
+        // Far from the origin, slow motion is lost to rounding, and what holds it never goes slack.
+        let rounding = 20.0 * f32::EPSILON * body.translation().abs().max_element();
         let moved = self.distance(self.stirred_at, end);
         if moved > STIRRING.max(rounding)
             || self.stirred_at.translation.y - end.translation.y > STIRRING

@@ -205,16 +205,17 @@ fn execute(instructions: &[Instruction], memory: &mut [Floats], groups: usize) {
         };
     }
     for instruction in instructions {
+        // The registers are copied out, or they would be read again after each store.
         match instruction {
-            Instruction::Unary(kind, [to, x]) => {
+            &Instruction::Unary(kind, [to, x]) => {
                 loops!(kind, Unary: Abs Floor Sqrt Sin Exp2 Log2 Limit;
                 |kind, group| memory[to.at(group)] = memory[x.at(group)].unary(kind))
             }
-            Instruction::Binary(kind, [to, a, b]) => {
+            &Instruction::Binary(kind, [to, a, b]) => {
                 loops!(kind, Binary: Add Sub Mul Div Min Max Less;
                 |kind, group| memory[to.at(group)] = memory[a.at(group)].binary(kind, memory[b.at(group)]))
             }
-            Instruction::Select([to, test, a, b]) => {
+            &Instruction::Select([to, test, a, b]) => {
                 for group in 0..groups {
                     memory[to.at(group)] =
                         memory[test.at(group)].choose(memory[a.at(group)], memory[b.at(group)]);
@@ -243,7 +244,9 @@ fn generate(
     let mut octaves = Octaves::default();
     let has_slopes = written[1..].iter().any(Option::is_some);
     for group in 0..groups {
-        for (value, register) in values.iter_mut().zip(read) {
+        for (value, register) in
+            values.iter_mut().zip(read).filter(|it| group == 0 || it.1.stride > 0)
+        {
             *value = memory[register.at(group)];
         }
         let (given, results) = (&Arguments(&values), &mut all);

@@ -54,7 +54,10 @@ fn two_cameras_ten_kilometres_apart_each_see_their_level_as_one_alone_would() {
     enter(&mut world, Transform::IDENTITY);
     world.world_mut().resource_mut::<Time<Virtual>>().pause();
     let near = camera(&mut world, eye(Transform::IDENTITY));
+    let with_editor = picture(&mut world, near);
+    world.world_mut().resource_mut::<bevy_loam::editor::LoamEditor>().open = false;
     let alone = picture(&mut world, near);
+    assert!(difference(&alone, &with_editor) > 10.0, "the editor is not drawn");
     let sky = alone.iter().filter(|it| it[1] == 0).count() as f32 / alone.len() as f32;
     assert!(sky < 0.2, "{sky} of the picture is empty");
 
@@ -64,6 +67,9 @@ fn two_cameras_ten_kilometres_apart_each_see_their_level_as_one_alone_would() {
     let far = camera(&mut world, eye(place));
     let other_layer = camera(&mut world, (eye(place), RenderLayers::layer(1)));
     let [near, far, other_layer] = [near, far, other_layer].map(|it| picture(&mut world, it));
+    for (n, p) in [("alone", &alone), ("near", &near), ("far", &far)] {
+        std::fs::write(format!("/tmp/{n}.rgba"), p.as_flattened()).unwrap();
+    } // DEBUG
     let (shared, moved) = (difference(&alone, &near), difference(&alone, &far));
     println!("a second camera changes {shared}, and 10 km change {moved}");
     assert!(shared < 0.5 && moved < 3.0);

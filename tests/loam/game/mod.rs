@@ -53,7 +53,14 @@ fn ground_ten_kilometres_out_bears_as_it_does_at_the_origin() {
             Velocity { linear: turn * Vec3::X * 4.0, angular: turn * Vec3::NEG_Z * 4.0 / 0.3 },
         );
         world.run_for(10.0);
-        assert!([resting, rolling].iter().all(|it| world.get::<Sleeping>(*it).sleeping));
+        for body in [resting, rolling] {
+            assert!(
+                world.get::<Sleeping>(body).sleeping,
+                "{} at {:?}",
+                world.position(body),
+                world.get::<Velocity>(body)
+            );
+        }
         let rut =
             world.heights((50..200).map(|cm| (place * vec3(cm as f32 / 100.0, 0.0, 0.0)).xz()));
         let level = place.translation.y;

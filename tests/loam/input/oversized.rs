@@ -165,7 +165,7 @@ fn scripts() -> Vec<Case> {
             "different sounds",
         ),
         Case::new("crowd.sounds", starts(4001, 0.0, |_| "wood".to_owned()), "at once"),
-        Case::new("copies.sounds", starts(40, 0.0, |it| "./".repeat(it) + "a.wav"), "128 MiB")
+        Case::new("copies.sounds", starts(60, 0.0, |it| "./".repeat(it) + "a.wav"), "512 MiB")
             .with("a.wav", wav(48_000, 10 << 20)),
         Case::new("late.sounds", "start 1 10801 1 0 1 0 wood", "to 10800"),
         Case::new("delay.sounds", "start 1 0 1 601 1 0 wood", "to 600"),
@@ -215,7 +215,7 @@ fn plant_growth() -> Vec<Case> {
         ),
         plant(
             "depth.l",
-            "Axiom: A\ndecomposition\nmaximum depth: 300000\nA --> A",
+            "derivation length: 1\nAxiom: A\ndecomposition\nmaximum depth: 300000\nA --> AB",
             "expanded over",
         ),
         plant("loop.l", "Start: { while (1) {} }\nAxiom: F", "million turns"),

@@ -64,7 +64,7 @@ fn the_sample_models_give_cpfgs_strings_and_boxes() {
     };
     let (mut failures, mut count, mut with_references) = (Vec::new(), 0, 0);
     for folder in fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()) {
-        let model = PlantModel::open(&with_extension(&folder, "l"), None)
+        let model = PlantModel::open(with_extension(&folder, "l"), None)
             .unwrap_or_else(|it| panic!("{it}"));
         let growth = mature(&model);
         for detail in [Detail::Full, Detail::Low] {

@@ -266,7 +266,8 @@ fn one_component_dresses_a_mesh_in_geometry_or_maps_and_leaves_nothing_behind() 
     let [wearer, twin] = [0.0, 9.0]
         .map(|x| world.spawn((ball.clone(), skin.clone(), Transform::from_xyz(x, 0.0, 0.0))));
     settle(&mut world);
-    assert_eq!(held(&world), [before[0] + 3, before[1] + 1]);
+    // The two share three levels, and a material for each handedness.
+    assert_eq!(held(&world), [before[0] + 3, before[1] + 2]);
     let geometry = picture(&mut world, camera);
 
     world.insert(wearer, SkinMaps::new(512));
