@@ -85,7 +85,10 @@ pub fn run(options: &Options) -> Result<(), Box<dyn Error>> {
 
 fn read_skin(path: &Path) -> Result<Option<Skin>, Box<dyn Error>> {
     if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("ron")) {
-        return Ok(Some(Skin::from_ron(&super::check::read(path)?, &path.display().to_string())?));
+        return Ok(Some(Skin::from_ron(
+            &super::check::read_text(path)?,
+            &path.display().to_string(),
+        )?));
     }
     Ok(Skin::PRESETS.iter().find(|it| path.as_os_str() == it.0 && !path.is_file()).map(|it| it.1()))
 }
@@ -115,7 +118,7 @@ fn bake_program(options: &Options) -> Result<BakedTexture, Box<dyn Error>> {
     let program = match TexturePreset::ALL.iter().find(is_named) {
         Some(preset) => preset.program(),
         None => TextureProgram::from_bytes(
-            &super::check::read(&options.file)?,
+            &super::check::read_text(&options.file)?,
             &options.file.display().to_string(),
         )?,
     };

@@ -3,7 +3,7 @@
 use std::{
     error::Error,
     fs,
-    io::{self, Write},
+    io::{self, Read, Write},
     path::{Path, PathBuf},
 };
 
@@ -21,6 +21,8 @@ use super::mix;
 
 /// Larger than the largest height map, and small enough to read.
 const MAX_FILE_BYTES: u64 = 600 << 20;
+/// Larger than any description, program or part of a plant.
+const MAX_TEXT_BYTES: u64 = 17 << 20;
 
 /// Checks every file, even after one has failed. Returns whether all are valid.
 pub fn run(files: &[PathBuf], raw_width: Option<usize>) -> bool {
@@ -39,30 +41,43 @@ pub fn run(files: &[PathBuf], raw_width: Option<usize>) -> bool {
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, String> {
+    read_start(path, MAX_FILE_BYTES)
+}
+
+/// Enough for the parser to tell that it is too long.
+pub fn read_text(path: &Path) -> Result<Vec<u8>, String> {
+    read_start(path, MAX_TEXT_BYTES)
+}
+
+fn read_start(path: &Path, most: u64) -> Result<Vec<u8>, String> {
     let failure = |reason: &dyn std::fmt::Display| format!("error: {}: {reason}", path.display());
     match fs::metadata(path).map_err(|it| failure(&it))? {
         file if !file.is_file() => Err(failure(&"not a file")),
         file if file.len() > MAX_FILE_BYTES => Err(failure(&"the file is over 600 MiB")),
-        _ => fs::read(path).map_err(|it| failure(&it)),
+        file => {
+            let mut bytes = Vec::with_capacity(file.len().min(most) as usize);
+            let read = fs::File::open(path).and_then(|it| it.take(most).read_to_end(&mut bytes));
+            read.map(|_| bytes).map_err(|it| failure(&it))
+        }
     }
 }
 
 fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
     let name = path.display().to_string();
     let failure = |reason: &dyn std::fmt::Display| format!("error: {name}: {reason}");
-    let read = || read(path);
+    let (read, text) = (|| read(path), || read_text(path));
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     let map = match extension.to_str() {
         Some("ron") if name.to_ascii_lowercase().ends_with(".sound.ron") => {
-            let material = SoundMaterial::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
+            let material = SoundMaterial::from_ron(&text()?, &name).map_err(|it| it.to_string())?;
             return Ok(format!("a sound material, of {} kg/m³", material.density));
         }
         Some("ron") if name.to_ascii_lowercase().ends_with(".gas.ron") => {
-            let gas = Gas::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
+            let gas = Gas::from_ron(&text()?, &name).map_err(|it| it.to_string())?;
             return Ok(format!("a gas, which lasts {} s", gas.lifetime));
         }
         Some("ron") if name.to_ascii_lowercase().ends_with(".skin.ron") => {
-            let skin = Skin::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
+            let skin = Skin::from_ron(&text()?, &name).map_err(|it| it.to_string())?;
             return Ok(format!(
                 "a skin, with about {:.0} cells on a tile",
                 (skin.tile_size / skin.cell_size).powi(2)
@@ -73,7 +88,7 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         }
         Some("tcode") => {
             let program =
-                TextureProgram::from_bytes(&read()?, &name).map_err(|it| it.to_string())?;
+                TextureProgram::from_bytes(&text()?, &name).map_err(|it| it.to_string())?;
             return Ok(format!(
                 "a texture program, whose average colour is {}",
                 Srgba::from(program.average_color()).to_hex()
@@ -81,7 +96,7 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
         }
         Some("l") => return describe_plant(path).map_err(|it| it.to_string()),
         Some("v" | "func" | "fset" | "s" | "con" | "map" | "mat") => {
-            return describe_part_of_plant(path, &read()?).map_err(|it| it.to_string());
+            return describe_part_of_plant(path, &text()?).map_err(|it| it.to_string());
         }
         Some("a" | "e") => {
             return Err(failure(&"cpfg's animation and environment files are not supported"));
@@ -91,7 +106,7 @@ fn describe(path: &Path, raw_width: Option<usize>) -> Result<String, String> {
             return Ok(format!("a recording, {:.3} s long", clip.seconds()));
         }
         Some("ron") => {
-            let soil = Soil::from_ron(&read()?, &name).map_err(|it| it.to_string())?;
+            let soil = Soil::from_ron(&text()?, &name).map_err(|it| it.to_string())?;
             return Ok(format!("a soil, {} m deep", soil.depth));
         }
         Some("png") => HeightMap::from_png(&read()?),

@@ -59,7 +59,7 @@ impl Deriver {
         }
         self.partners = partners;
         std::mem::swap(&mut state.word, &mut self.next);
-        state.machine.spend(self.next.len() as u64, grammar.duration_place)?;
+        state.machine.spend(3 * self.next.len() as u64 / 2, grammar.duration_place)?;
         finish_step(main, &mut state.machine)
     }
 

@@ -164,7 +164,8 @@ impl Parser<'_> {
             && !rule.has_contexts()
             && rule.before.is_empty()
             && rule.after.is_empty();
-        rule.cost = 1 + self.scope.terms as u64 / 4;
+        // In continuous time, the solver pays for most tests of a rule as well.
+        rule.cost = 1 + self.scope.terms as u64 / if self.grammar.is_continuous { 4 } else { 1 };
         rule.has_switches = rule
             .equations
             .iter()

@@ -59,7 +59,7 @@ impl Parser<'_> {
     }
 
     fn cost_since(&self, terms: usize) -> u64 {
-        1 + (self.scope.terms - terms) as u64 / 2
+        1 + 2 * (self.scope.terms - terms) as u64
     }
 
     fn statement(&mut self) -> Outcome<Statement> {

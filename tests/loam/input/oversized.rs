@@ -247,6 +247,11 @@ fn plant_growth() -> Vec<Case> {
             ),
             "watch over",
         ),
+        plant(
+            "ticking.l",
+            format!("duration: 1000000\nAxiom: {}\nA : age > 1 --> A", "A".repeat(1000)),
+            "error",
+        ),
         plant("instant.l", "duration: 1\nAxiom: A\nA --> A", "again and again"),
         plant("branches.l", "derivation length: 18\nAxiom: A\nA --> [AA", "open at once"),
         plant("parts.l", "Axiom: A\nhomomorphism\nmaximum depth: 90\nA --> AFA", "too many parts"),
