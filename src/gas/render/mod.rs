@@ -34,9 +34,10 @@ use bevy::{
 
 pub use self::batch::Look;
 use super::{GasEmitter, GasSculpture, GasSystems};
+use crate::startup;
 
 pub fn plugin(app: &mut App) {
-    if !crate::startup::draws(app) {
+    if !startup::draws(app) {
         return;
     }
     load_shader_library!(app, "shaders/blobs.wgsl");

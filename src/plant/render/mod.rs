@@ -15,10 +15,11 @@ use bevy::{
 };
 
 use super::{PlantSystems, scene::systems::Nursery};
+use crate::startup;
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<levels::PlantSettings>().register_type::<levels::PlantSettings>();
-    if !crate::startup::draws(app) {
+    if !startup::draws(app) {
         return;
     }
     load_shader_library!(app, "shaders/state.wgsl");
@@ -27,7 +28,7 @@ pub fn plugin(app: &mut App) {
     embedded_asset!(app, "shaders/sway.wgsl");
     app.world_mut().resource_mut::<Nursery>().maker = Some(material::mesh);
     app.add_plugins((
-        MaterialPlugin::<material::PlantMaterial>::default(),
+        startup::material::<material::PlantMaterial>,
         sway::plugin,
         culling::plugin,
         gizmos::plugin,

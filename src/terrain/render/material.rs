@@ -13,9 +13,12 @@ use bevy::{
     shader::{ShaderRef, load_shader_library},
 };
 
-use crate::terrain::{
-    Soil, SoilMap,
-    ground::{base::Base, soil_field::SoilField, surface::Surface},
+use crate::{
+    startup,
+    terrain::{
+        Soil, SoilMap,
+        ground::{base::Base, soil_field::SoilField, surface::Surface},
+    },
 };
 
 const GROUND_SHADER: &str = "embedded://bevy_loam/terrain/render/shaders/ground.wgsl";
@@ -28,10 +31,7 @@ pub(super) fn plugin(app: &mut App) {
     load_shader_library!(app, "shaders/surface.wgsl");
     embedded_asset!(app, "shaders/ground.wgsl");
     embedded_asset!(app, "shaders/spray.wgsl");
-    app.add_plugins((
-        MaterialPlugin::<GroundMaterial>::default(),
-        MaterialPlugin::<SprayMaterial>::default(),
-    ));
+    app.add_plugins((startup::material::<GroundMaterial>, startup::material::<SprayMaterial>));
 }
 
 /// `Look` in `soil.wgsl`.

@@ -20,10 +20,10 @@ use bevy::{asset::AssetEventSystems, prelude::*};
 pub use self::gizmos::TerrainGizmos;
 pub(crate) use self::pictures::SoilPictures;
 use super::{Bucket, Placing, Terrain, TerrainSystems, building};
-use crate::order::Dressing;
+use crate::{order::Dressing, startup};
 
 pub(super) fn plugin(app: &mut App) {
-    if !crate::startup::draws(app) {
+    if !startup::draws(app) {
         return;
     }
     app.add_plugins((material::plugin, upload::plugin, gizmos::plugin))

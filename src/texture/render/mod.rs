@@ -11,17 +11,17 @@ use bevy::{
 };
 
 use super::{ProceduralMaterial, TextureSystems};
-use crate::inheritance;
+use crate::{inheritance, startup};
 
 pub fn plugin(app: &mut App) {
-    if !crate::startup::draws(app) {
+    if !startup::draws(app) {
         return;
     }
     let shaders = shaders::Shaders::default();
     app.sub_app_mut(RenderApp)
         .insert_resource(shaders.progress())
         .add_systems(Render, shaders::watch.in_set(RenderSystems::Cleanup));
-    app.add_plugins(MaterialPlugin::<material::ProgramMaterial>::default())
+    app.add_plugins(startup::material::<material::ProgramMaterial>)
         .insert_resource(shaders)
         .init_resource::<systems::Looks>()
         .add_observer(systems::strip)

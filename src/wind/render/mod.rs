@@ -5,7 +5,9 @@ pub mod gizmos;
 
 use bevy::prelude::*;
 
+use crate::startup;
+
 pub fn plugin(app: &mut App) {
     app.init_resource::<buffer::SharedBuffer>();
-    crate::startup::after_bevy(app, |app| _ = app.add_plugins((buffer::plugin, gizmos::plugin)));
+    startup::after_bevy(app, |app| _ = app.add_plugins((buffer::plugin, gizmos::plugin)));
 }

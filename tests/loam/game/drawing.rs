@@ -56,10 +56,13 @@ fn two_cameras_ten_kilometres_apart_each_see_their_level_as_one_alone_would() {
     let near = camera(&mut world, eye(Transform::IDENTITY));
     let with_editor = picture(&mut world, near);
     world.world_mut().resource_mut::<bevy_loam::editor::LoamEditor>().open = false;
+    // It fades out.
+    world.run_for(0.2);
     let alone = picture(&mut world, near);
     assert!(difference(&alone, &with_editor) > 10.0, "the editor is not drawn");
+    // The horizon is a fifth of the way down.
     let sky = alone.iter().filter(|it| it[1] == 0).count() as f32 / alone.len() as f32;
-    assert!(sky < 0.2, "{sky} of the picture is empty");
+    assert!(sky < 0.25, "{sky} of the picture is empty");
 
     let place = Transform::from_translation(FAR.translation);
     enter(&mut world, place);
