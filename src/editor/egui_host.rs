@@ -1,7 +1,15 @@
 //! Sees that egui is there, and that a camera shows it.
 
-use bevy::{camera::RenderTarget, prelude::*, render::renderer::RenderDevice};
-use bevy_egui::{EguiGlobalSettings, EguiPlugin, PrimaryEguiContext};
+use bevy::{
+    camera::RenderTarget,
+    ecs::{entity_disabling::Disabled, query::Allow},
+    prelude::*,
+    render::renderer::RenderDevice,
+};
+use bevy_egui::{
+    EguiContext, EguiGlobalSettings, EguiPlugin, EguiPostUpdateSet, EguiSchedule,
+    PrimaryEguiContext,
+};
 
 pub(super) struct EguiHost;
 
@@ -11,7 +19,8 @@ struct Unfinished;
 
 impl Plugin for EguiHost {
     fn build(&self, app: &mut App) {
-        app.add_systems(First, follow_cameras);
+        app.add_systems(First, follow_cameras)
+            .add_systems(PostUpdate, give_way.before(EguiPostUpdateSet::EndPass));
     }
 
     /// The game may add egui after us, and Bevy refuses a plugin twice.
@@ -33,19 +42,36 @@ impl Plugin for EguiHost {
     }
 }
 
+/// A camera that we have made egui's.
+#[derive(Component)]
+struct Borrowed;
+
+type Contexts = (With<PrimaryEguiContext>, Allow<Disabled>);
+
 /// egui takes the first camera, and no other once that has gone with its level.
 fn follow_cameras(
     mut commands: Commands,
     cameras: Query<(Entity, &Camera, &RenderTarget)>,
-    (contexts, settings): (Query<(), With<PrimaryEguiContext>>, Res<EguiGlobalSettings>),
+    contexts: Query<(), Contexts>,
+    settings: Option<Res<EguiGlobalSettings>>,
     mut had_one: Local<bool>,
 ) {
     *had_one |= !contexts.is_empty();
-    if *had_one && contexts.is_empty() && settings.auto_create_primary_context {
+    if *had_one && contexts.is_empty() && settings.is_some_and(|it| it.auto_create_primary_context)
+    {
         let shown =
             cameras.iter().filter(|it| it.1.is_active && matches!(it.2, RenderTarget::Window(_)));
         if let Some((camera, ..)) = shown.max_by_key(|it| it.1.order) {
-            commands.entity(camera).try_insert(PrimaryEguiContext);
+            commands.entity(camera).try_insert((PrimaryEguiContext, Borrowed));
         }
+    }
+}
+
+/// The game may then give it another, and it panics with two.
+fn give_way(mut commands: Commands, contexts: Query<(Entity, Has<Borrowed>), Contexts>) {
+    for (camera, _) in contexts.iter().filter(|it| it.1 && contexts.count() > 1) {
+        commands
+            .entity(camera)
+            .try_remove::<(Borrowed, PrimaryEguiContext, EguiSchedule, EguiContext)>();
     }
 }

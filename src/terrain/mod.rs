@@ -132,7 +132,7 @@ fn build(app: &mut App) {
             (
                 placement::place_terrains.in_set(Placing).before(Dressing::Ground),
                 (
-                    inheritance::hand_down::<Imprinter, imprinter::Shapeless>,
+                    inheritance::hand_down::<Imprinter, imprinter::Shapeless, ()>,
                     imprinter::follow_meshes,
                     imprinter::press,
                     tools::work,

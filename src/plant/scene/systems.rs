@@ -135,6 +135,7 @@ pub fn grow(
         let is_edited =
             *is_upset || plant.is_changed() || inputs.as_ref().is_some_and(Ref::is_changed);
         if is_recovering && rooting.is_grown && rooting.is_current && !is_edited {
+            rooting.is_dozing = false;
             return true;
         }
         let inputs = inputs.as_deref();

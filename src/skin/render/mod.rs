@@ -18,8 +18,8 @@ pub fn plugin(app: &mut App) {
             .add_systems(
                 PostUpdate,
                 (
-                    inheritance::hand_down::<Skin, ()>,
-                    inheritance::hand_down::<SkinMaps, ()>,
+                    inheritance::hand_down::<Skin, (), ()>,
+                    inheritance::hand_down::<SkinMaps, (), With<Skin>>,
                     systems::apply,
                     parts::follow,
                 )

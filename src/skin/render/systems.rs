@@ -13,7 +13,10 @@ use super::{
     parts::Parts,
     workshop::{Order, Stores, Wish, Workshop},
 };
-use crate::skin::{Skin, SkinFile, SkinMaps, diagnostics::Tally};
+use crate::{
+    inheritance::Heir,
+    skin::{Skin, SkinFile, SkinMaps, diagnostics::Tally},
+};
 
 #[derive(Component, Default)]
 #[component(clone_behavior = Ignore)]
@@ -47,7 +50,7 @@ type Wearers<'a> = (
     &'a Skin,
     &'a Mesh3d,
     Option<&'a SkinMaps>,
-    Option<&'a SkinFile>,
+    Option<&'a Heir<Skin>>,
     Option<&'a mut Worn>,
 );
 type Disturbed =
@@ -59,6 +62,7 @@ pub fn apply(
     (mut wearers, mut waiting): (Query<Wearers, Allow<Disabled>>, Local<EntityHashSet>),
     (disturbed, mut lost_maps): (Query<Entity, Disturbed>, RemovedComponents<SkinMaps>),
     (mut mesh_events, server): (MessageReader<AssetEvent<Mesh>>, Res<AssetServer>),
+    files: Query<&SkinFile, Allow<Disabled>>,
 ) {
     let started = Instant::now();
     let edited = Vec::from_iter(mesh_events.read().filter_map(|it| match it {
@@ -72,7 +76,7 @@ pub fn apply(
     }
     workshop.collect(&mut stores, &mut tally);
     waiting.retain(|&entity| {
-        let Ok((name, skin, mesh, maps, file, worn)) = wearers.get_mut(entity) else {
+        let Ok((name, skin, mesh, maps, heir, worn)) = wearers.get_mut(entity) else {
             return false;
         };
         let Some(mut worn) = worn else {
@@ -82,7 +86,8 @@ pub fn apply(
         let wish = Wish { mesh: mesh.id(), skin, maps: maps.copied() };
         // One job at a time, so that a slider that is dragged does not start one each frame.
         if !worn.is_awaited {
-            if file.is_some_and(|it| server.load_state(&it.0).is_loading()) {
+            let file = files.get(heir.map_or(entity, |it| it.giver));
+            if file.is_ok_and(|it| server.load_state(&it.0).is_loading()) {
                 return true;
             } else if worn.latest.as_ref().is_some_and(|it| it.is_for(wish)) {
                 return false;

@@ -198,8 +198,12 @@ impl Draft<'_> {
             let least = if is_coarse { inland * inland } else { 0.0 };
             let area = 0.5 * ab.cross(ac).length();
             cells += f64::from(area / spacing.element_product().max(least));
-            let largest =
-                0.433 * LONGEST_EDGE.powi(2) * spacing.min_element().powi(2).max(least / 5.0);
+            let largest = 0.433
+                * LONGEST_EDGE.powi(2)
+                * spacing
+                    .min_element()
+                    .powi(2)
+                    .max(least * spacing.min_element() / spacing.max_element());
             triangles += f64::from(area / largest);
         }
         match cells * f64::from(unit / skin.cell_size).powi(2) {

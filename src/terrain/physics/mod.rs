@@ -57,7 +57,7 @@ pub(super) fn plugin(app: &mut App) {
             PostUpdate,
             shapes::follow_colliders
                 .in_set(TerrainSystems::Settle)
-                .before(inheritance::hand_down::<Imprinter, imprinter::Shapeless>),
+                .before(inheritance::hand_down::<Imprinter, imprinter::Shapeless, ()>),
         );
     rapier_step::join(app, add_to_step);
 }

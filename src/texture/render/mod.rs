@@ -27,7 +27,7 @@ pub fn plugin(app: &mut App) {
         .add_observer(systems::strip)
         .add_systems(
             PostUpdate,
-            (inheritance::hand_down::<ProceduralMaterial, ()>, systems::apply)
+            (inheritance::hand_down::<ProceduralMaterial, (), ()>, systems::apply)
                 .chain()
                 .in_set(TextureSystems::Apply),
         );

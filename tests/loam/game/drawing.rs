@@ -173,3 +173,21 @@ fn a_material_on_a_parent_dresses_its_meshes_and_gives_their_own_back() {
     world.update();
     assert_eq!(world.get::<MeshMaterial3d<StandardMaterial>>(mesh), own);
 }
+
+#[test]
+fn the_editor_moves_to_the_next_levels_camera_and_gives_way_to_the_games() {
+    use bevy_egui::PrimaryEguiContext;
+    let mut world = game();
+    let mut host_after = |change: fn(&mut World) -> Entity| {
+        let camera = change(world.world_mut());
+        world.run_for(0.05);
+        assert_eq!(world.run(|it: Single<Entity, With<PrimaryEguiContext>>| *it), camera);
+    };
+    host_after(|world| world.spawn(Camera3d::default()).id());
+    host_after(|world| {
+        let first = world.query_filtered::<Entity, With<Camera3d>>().single(world).unwrap();
+        world.despawn(first);
+        world.spawn(Camera3d::default()).id()
+    });
+    host_after(|world| world.spawn((Camera3d::default(), PrimaryEguiContext)).id());
+}

@@ -62,8 +62,12 @@ fn an_imprinter_on_the_root_of_a_scene_prints_with_every_foot_until_it_is_remove
     assert_eq!(footfalls.count(), 2);
     world.insert(root, Imprinter::new(0.01));
     assert_eq!(step(&mut world, root, 2.0), [10.0; 2]);
+    let right = world.run(|feet: Query<(Entity, &GlobalTransform), With<Mesh3d>>| {
+        feet.iter().find(|it| it.1.translation().z > 0.0).unwrap().0
+    });
+    world.insert(right, Imprinter::new(0.02));
     world.world_mut().entity_mut(root).remove::<Imprinter>();
-    assert_eq!(step(&mut world, root, 3.0), [0.0; 2]);
+    assert_eq!(step(&mut world, root, 3.0), [0.0, 20.0], "a foot keeps one of its own");
 }
 
 #[test]
