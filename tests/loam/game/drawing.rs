@@ -70,9 +70,6 @@ fn two_cameras_ten_kilometres_apart_each_see_their_level_as_one_alone_would() {
     let far = camera(&mut world, eye(place));
     let other_layer = camera(&mut world, (eye(place), RenderLayers::layer(1)));
     let [near, far, other_layer] = [near, far, other_layer].map(|it| picture(&mut world, it));
-    for (n, p) in [("alone", &alone), ("near", &near), ("far", &far)] {
-        std::fs::write(format!("/tmp/{n}.rgba"), p.as_flattened()).unwrap();
-    } // DEBUG
     let (shared, moved) = (difference(&alone, &near), difference(&alone, &far));
     println!("a second camera changes {shared}, and 10 km change {moved}");
     assert!(shared < 0.5 && moved < 3.0);
