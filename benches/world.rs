@@ -25,7 +25,8 @@ use world::TestWorld;
 struct Answer(Option<Vec<u8>>);
 
 fn main() {
-    timing::run_chosen(&[("saving", saving), ("deltas", deltas), ("respawning", respawning)]);
+    // The first weighs the process, while that has no freed memory to reuse.
+    timing::run_chosen(&[("respawning", respawning), ("saving", saving), ("deltas", deltas)]);
 }
 
 /// With the clock stopped: the answer, the milliseconds until it came, and those of the longest frame.

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Remakes the pictures in docs/images, or with `hero` only the README's first two. Needs ImageMagick
-# and img2webp.
+# Remakes the pictures in docs/images, or with `hero` only the README's first two. Needs ImageMagick,
+# img2webp and xvfb.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
@@ -55,6 +55,10 @@ single slopes slopes --seconds 7
 
 for view in 0 1; do shoot "skin$view" skins --seconds 1 --view "$view"; done
 sheet skins skin0.png skin1.png
+
+# The editor needs a window, and `--screenshot` loses its panel, so this photographs the screen.
+xvfb-run -a -s '-screen 0 1280x720x24' \
+  bash -c 'cargo run --quiet --example skins & sleep 35; import -window root -quality 88 docs/images/editor.jpg; kill $!'
 
 shoot site bulldozer --seconds 16
 shoot berm bulldozer --seconds 8 --view 1

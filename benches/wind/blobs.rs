@@ -2,12 +2,12 @@
 
 use std::hint::black_box;
 
-use bevy::{camera::visibility::RenderLayers, prelude::*};
+use bevy::prelude::*;
 use bevy_loam::{gas::GasDiagnostics, prelude::*};
 
 use crate::{
     air::scattered,
-    offscreen::{camera, drawing_world},
+    offscreen::{camera, drawing_world, picture},
     timing::{milliseconds, percentile},
     world::{TestWorld, Timestep},
 };
@@ -47,9 +47,14 @@ pub fn shading() {
             DirectionalLight::default(),
             Transform::default().looking_to(Vec3::NEG_ONE, Vec3::Y),
         ));
-        camera(&mut world, (Transform::from_xyz(0.0, 0.0, 30.0), RenderLayers::layer(1)));
-        let mut times: Vec<_> = (0..120)
-            .map(|_| (world.update(), world.measure(&GasDiagnostics::DRAWING_TIME)).1)
+        let camera = camera(&mut world, Transform::from_xyz(0.0, 0.0, 30.0));
+        let mut times: Vec<_> = (0..30)
+            .map(|_| {
+                // The software renderer must not compete for the cores.
+                picture(&mut world, camera);
+                world.update();
+                world.measure(&GasDiagnostics::DRAWING_TIME)
+            })
             .collect();
         println!("{count} blobs under one sun: {:.2} ms a frame", percentile(&mut times, 50));
     }

@@ -249,8 +249,8 @@ fn plant_growth() -> Vec<Case> {
         ),
         plant(
             "ticking.l",
-            format!("duration: 1000000\nAxiom: {}\nA : age > 1 --> A", "A".repeat(1000)),
-            "error",
+            format!("duration: 1000\nAxiom: {}\nA : age > 0.01 --> A", "A".repeat(1000)),
+            "takes too long",
         ),
         plant("instant.l", "duration: 1\nAxiom: A\nA --> A", "again and again"),
         plant("branches.l", "derivation length: 18\nAxiom: A\nA --> [AA", "open at once"),
