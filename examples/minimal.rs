@@ -26,9 +26,10 @@ fn setup(mut commands: Commands, mut meshes: ResMut<Assets<Mesh>>) {
     ));
 
     // A bush and a plume of smoke in a breeze, and a scaly egg.
-    commands.spawn(Wind::beaufort(2.0));
+    commands.spawn((Wind::beaufort(1.0), Turbulence::new(0.5, 0.5)));
     commands.spawn((Plant::from(Species::Shrub).mature(), Transform::from_xyz(0.5, 0.0, -1.8)));
-    commands.spawn((GasEmitter::default(), Gas::smoke(), Transform::from_xyz(-4.5, 0.0, -3.0)));
+    let embers = GasEmitter::new(EmitterRegion::Disc(0.15), 2000.0, 0.03);
+    commands.spawn((embers, Gas::smoke(), Transform::from_xyz(-3.2, 0.0, -2.6)));
     let egg = Mesh3d(meshes.add(Capsule3d::new(0.25, 0.15)));
     commands.spawn((egg, Skin::crocodile(), Transform::from_xyz(-0.8, 0.28, -0.9)));
 

@@ -44,7 +44,7 @@ shoot steps collisions --seconds 8
 shoot road ambulance
 sheet sound steps.png road.png
 
-single minimal minimal --seconds 3
+single minimal minimal --seconds 4
 single smoke smoke
 single wind wind
 single garden garden --seconds 21
